@@ -1,0 +1,48 @@
+package config
+
+import (
+	"fmt"
+	"net"
+	"slices"
+	"strconv"
+)
+
+// HTTP holds the http.* settings.
+type HTTP struct {
+	Listen string
+	Token  Secret
+	NoAuth bool
+	Pprof  bool
+	TLS    ServerTLS
+}
+
+// ServerTLS holds the http.tls.* settings.
+type ServerTLS struct {
+	CertFile string
+	KeyFile  string
+}
+
+func (h *HTTP) settings() []setting {
+	return slices.Concat(
+		[]setting{text("http.listen", &h.Listen, "127.0.0.1:8080", "Where to serve the page, the API, /metrics, /healthz and /readyz. Port 0: any free one.").checked(h.checkListen)},
+		secret("http.token", &h.Token, "The bearer token of the page and the API, needed beyond loopback."),
+		[]setting{
+			toggle("http.no-auth", &h.NoAuth, "Serve beyond loopback with no token, so that anyone who reaches the port can read the graph."),
+			toggle("http.pprof", &h.Pprof, "Serve Go's profiles under /debug/pprof/."),
+			path("http.tls.cert-file", &h.TLS.CertFile, "", "A PEM certificate, to serve HTTPS."),
+			path("http.tls.key-file", &h.TLS.KeyFile, "", "The PEM key of that certificate."),
+		},
+	)
+}
+
+func (h *HTTP) checkListen() error {
+	_, port, _ := net.SplitHostPort(h.Listen)
+	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
+		return fmt.Errorf("%q is not host:port, such as 127.0.0.1:8080", h.Listen)
+	}
+	return nil
+}
+
+func (c *Config) checkHTTP() error {
+	return checkKeyPair("http.tls.", c.HTTP.TLS.CertFile, c.HTTP.TLS.KeyFile)
+}
