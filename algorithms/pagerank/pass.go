@@ -1,0 +1,79 @@
+package pagerank
+
+import (
+	"math/rand/v2"
+
+	"github.com/edgewalk/edgewalk/algorithms/graph"
+	"github.com/edgewalk/edgewalk/algorithms/wide"
+)
+
+// flowScale is the fixed-point 1 of flows. Sums in floats would let a large insert and its delete
+// erase small terms.
+const flowScale = 0x1p126
+
+// pass sums the flow that the hubs' frozen ranks send along their true edges.
+type pass struct {
+	cut  *graph.Cut
+	hubs []hub
+	flow []wide.Int
+	// redraws match hubs on a job's first pass. One whose step is zero is not wanted.
+	redraws []redraw
+}
+
+func (j *Job) beginPass(ranks []float64) *graph.Request {
+	j.pass = &pass{cut: j.cut, hubs: j.hubs, flow: j.memory.takeFlow(j.cut.Size)}
+	for i := range j.hubs {
+		h := &j.hubs[i]
+		h.rate = wide.Int{}
+		if h.distance > 0 {
+			h.rate = wide.FromFloat(ranks[i] / h.weight * flowScale)
+		}
+		h.frozen = h.rate.Float() * h.weight / flowScale
+	}
+	if j.passes == 0 {
+		random := rand.New(rand.NewPCG(j.options.Seed, 0))
+		j.pass.redraws = make([]redraw, len(j.hubs))
+		for i := range j.hubs {
+			if h := &j.hubs[i]; h.distance > 0 && !h.byWeight {
+				step := h.weight / redrawSize
+				j.pass.redraws[i] = redraw{step: step, untilNext: step * random.Float64()}
+			}
+		}
+	}
+	return &graph.Request{Read: j.pass.read}
+}
+
+func (p *pass) read(changes graph.Changes) {
+	weights := changes.Weights[:len(changes.Keys)]
+	var rate wide.Int
+	var drawn *redraw
+	last := int64(-1)
+	for i, key := range changes.Keys {
+		src, dst := graph.Ends(key)
+		if int64(src) != last {
+			last, rate, drawn = int64(src), wide.Int{}, nil
+			if h := p.cut.HubIndex(src); h >= 0 {
+				rate = p.hubs[h].rate
+				if p.redraws != nil && p.redraws[h].step > 0 {
+					drawn = &p.redraws[h]
+				}
+			}
+		}
+		p.flow[dst] = p.flow[dst].Add(rate.Mul(weights[i]))
+		if drawn != nil {
+			drawn.read(dst, float64(weights[i]))
+		}
+	}
+}
+
+func (j *Job) endPass() {
+	for i := range j.pass.redraws {
+		drawn, h := &j.pass.redraws[i], &j.hubs[i]
+		if !drawn.overflowed && drawn.normalise(j.cut.Live) > h.weight/2 {
+			h.samples = samples{targets: drawn.targets, shares: drawn.shares, distance: 2, from: h.from, byWeight: true}
+		}
+	}
+	j.passes++
+	j.memory.flow = j.pass.flow
+	j.setFlow(j.pass.flow)
+}

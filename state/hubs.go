@@ -1,0 +1,154 @@
+package state
+
+import (
+	"math"
+	"slices"
+	"unsafe"
+
+	"github.com/edgewalk/edgewalk/algorithms/graph"
+	"github.com/edgewalk/edgewalk/algorithms/wide"
+)
+
+type hub struct {
+	graph.Hub
+	// shared is set while a snapshot can see the sketches.
+	shared bool
+	// shrunk is set by a delete, until the hub has been checked for fitting a row again.
+	shrunk bool
+}
+
+func (h *hub) bytes() int {
+	if h.L1 != nil {
+		return int(unsafe.Sizeof(*h)) + h.L1.Bytes()
+	}
+	return int(unsafe.Sizeof(*h)) + h.L0.Bytes()
+}
+
+func (h *hub) unshare() {
+	if h.L1 != nil {
+		h.L1 = h.L1.Clone()
+		h.L0 = h.L1.L0()
+	} else {
+		h.L0 = h.L0.Clone()
+	}
+	h.shared = false
+}
+
+// inflow sums the edges from hubs into one vertex.
+type inflow struct {
+	weight wide.Int
+	// fingerprint is not zero while any sketch names the vertex, even if an insert at one hub and an
+	// early delete at another leave no weight. Until then its number must not be reused.
+	fingerprint uint64
+}
+
+// updateHub applies one source's sorted changes to its sketches.
+func (m *merger) updateHub(h *hub, keys []uint64, weights []int64) {
+	if h.shared {
+		h.unshare()
+	}
+	for start := 0; start < len(keys); {
+		key := keys[start]
+		var sum wide.Int
+		for sum, start = sumRun(keys, weights, start); sum != (wide.Int{}); {
+			var part int64
+			part, sum = take(sum)
+			h.Update(graph.Vertex(key), part)
+			h.shrunk = h.shrunk || part < 0
+			m.toHubs.Add(key, part)
+		}
+	}
+}
+
+// promote turns the row that is being built, and what it carries from firstCarried on, into a hub.
+func (m *merger) promote(v graph.Vertex, firstCarried int, options graph.Options) hub {
+	h, row, carried := hub{Hub: graph.NewHub(v, options)}, m.rows.open(), &m.rows.carried
+	give := func(target graph.Vertex, weight int64) {
+		h.Update(target, weight)
+		m.toHubs.Add(graph.EdgeKey(v, target), weight)
+	}
+	// The three lists are interleaved, because playback takes sorted changes fastest.
+	const none = math.MaxUint32
+	for plain, weighted, extra := 0, 0, firstCarried; ; {
+		heads := [3]graph.Vertex{none, none, none}
+		if plain < len(row.Plain) {
+			heads[0] = row.Plain[plain]
+		}
+		if weighted < len(row.Weighted) {
+			heads[1] = row.Weighted[weighted]
+		}
+		if extra < len(carried.Keys) {
+			heads[2] = graph.Vertex(carried.Keys[extra])
+		}
+		switch least := min(heads[0], heads[1], heads[2]); least {
+		case none:
+			m.rows.discardOpen()
+			carried.Keys, carried.Weights = carried.Keys[:firstCarried], carried.Weights[:firstCarried]
+			return h
+		case heads[0]:
+			give(least, graph.Unit)
+			plain++
+		case heads[1]:
+			give(least, row.Weights[weighted])
+			weighted++
+		default:
+			give(least, carried.Weights[extra])
+			extra++
+		}
+	}
+}
+
+// demote gives a row back to each hub of the block that has shrunk enough to be recovered whole.
+// The edges are left pending.
+func (g *Graph) demote(b *block) error {
+	var withdrawn graph.Changes
+	b.hubs = slices.DeleteFunc(b.hubs, func(h hub) bool {
+		if !h.shrunk || h.L0.EstimateSize() > 4*float64(min(g.options.ExactDegree, 4*g.options.Samples)+8) {
+			return false
+		}
+		sample := h.L0.Recover()
+		if !math.IsInf(sample.Horizon, 1) || len(sample.Entries) > g.options.ExactDegree ||
+			len(b.pending.events)+len(sample.Entries) > 1<<codeBits-firstOther {
+			return false
+		}
+		for _, entry := range sample.Entries {
+			withdrawn.Add(graph.EdgeKey(h.Vertex, entry.Key), -entry.Weight)
+			b.pending.add(h.Vertex%graph.BlockSize, entry.Key, entry.Weight)
+		}
+		return true
+	})
+	for i := range b.hubs {
+		b.hubs[i].shrunk = false
+	}
+	if len(b.hubs) == 0 {
+		b.hubs = nil
+	}
+	return g.announce(withdrawn)
+}
+
+// announce passes changes to hubs' edges on to everything else that follows them.
+func (g *Graph) announce(changes graph.Changes) error {
+	if len(changes.Keys) == 0 {
+		return nil
+	}
+	for i, key := range changes.Keys {
+		src, dst := graph.Ends(key)
+		in, weight := g.inflows.edit(dst), changes.Weights[i]
+		in.weight = in.weight.Add(wide.From(weight))
+		in.fingerprint += uint64(weight) * sourceHash(src)
+	}
+	for i, key := range changes.Keys {
+		g.hitters.Update(key, changes.Weights[i])
+	}
+	if g.onHubs == nil {
+		return nil
+	}
+	return g.onHubs(changes)
+}
+
+// sourceHash is part of the checkpoint's format. It is odd, so that it cancels no weight.
+func sourceHash(v graph.Vertex) uint64 {
+	h := (uint64(v) + 1) * 0x9e3779b97f4a7c15
+	h = (h ^ h>>32) * 0xd6e8feb86659fd93
+	return h ^ h>>32 | 1
+}
