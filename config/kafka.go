@@ -14,8 +14,11 @@ type Kafka struct {
 	Brokers  []string
 	Group    string
 	ClientID string
-	TLS      TLS
-	SASL     SASL
+	// Compression is the codec of what is written.
+	Compression   string
+	MaxBatchBytes int64
+	TLS           TLS
+	SASL          SASL
 }
 
 // TLS holds a client's TLS settings.
@@ -48,6 +51,9 @@ func (k *Kafka) settings() []setting {
 		list("kafka.brokers", &k.Brokers, "localhost:9092", "Bootstrap addresses, as host:port.").checked(k.checkBrokers),
 		text("kafka.group", &k.Group, "", "The group to which offsets are committed, for lag monitors only. Empty: the output prefix."),
 		text("kafka.client-id", &k.ClientID, "edgewalk", "The name that brokers see in their logs and quotas."),
+		choice("kafka.compression", &k.Compression, "snappy lz4 zstd gzip none", "The codec of what it writes; it reads them all. zstd and gzip are smaller and slower."),
+		size("kafka.max-batch-bytes", &k.MaxBatchBytes, "64MiB", "The most that a batch of input records may decompress to. A larger one stops the reading.").
+			checked(func() error { return checkSize(k.MaxBatchBytes, 1<<20, 1<<30, "1MiB to 1GiB") }),
 		toggle("kafka.tls.enabled", &k.TLS.Enabled, "Use TLS. Any other kafka.tls setting turns it on too."),
 	}, k.TLS.settings("kafka.tls."), k.SASL.settings())
 }
@@ -123,6 +129,13 @@ func (c *Config) checkKafka() error {
 func checkKeyPair(prefix, certFile, keyFile string) error {
 	if (certFile == "") != (keyFile == "") {
 		return fmt.Errorf("%scert-file and %skey-file go together: set both", prefix, prefix)
+	}
+	return nil
+}
+
+func checkSize(size, least, most int64, allowed string) error {
+	if size < least || size > most {
+		return errors.New("it must be from " + allowed)
 	}
 	return nil
 }

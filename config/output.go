@@ -5,14 +5,17 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 )
 
 // Output holds the output.* settings. Zero partitions or replication means the broker's default.
 type Output struct {
-	Prefix      string
-	Format      string
-	Partitions  int
-	Replication int
+	Prefix             string
+	Format             string
+	Partitions         int
+	Replication        int
+	MaxRecordBytes     int64
+	TransactionTimeout time.Duration
 }
 
 func (o *Output) settings() []setting {
@@ -20,8 +23,11 @@ func (o *Output) settings() []setting {
 		text("output.prefix", &o.Prefix, "edgewalk", "Results go to the topics PREFIX.KIND. One publisher at a time may use a prefix.").
 			checked(func() error { return checkTopicNames(o.Prefix) }),
 		choice("output.format", &o.Format, "avro json", "Avro is smaller and faster; JSON needs no schema to read."),
-		integer("output.partitions", &o.Partitions, 0, 0, 10_000, "Partitions of the topics that it creates. 0: the broker's default."),
+		integer("output.partitions", &o.Partitions, 0, 0, 10_000, "Partitions of the topics that it creates; epochs always has one. 0: the broker's default."),
 		integer("output.replication", &o.Replication, 0, 0, 100, "Replicas of the topics that it creates. 0: the broker's default."),
+		size("output.max-record-bytes", &o.MaxRecordBytes, "1MB", "The largest record, such as a very long walk. Topics that exist already need a max.message.bytes above it.").
+			checked(func() error { return checkSize(o.MaxRecordBytes, 500_000, 32<<20, "500KB to 32MiB") }),
+		duration("output.transaction-timeout", &o.TransactionTimeout, "10m", time.Second, "How long writing one epoch may take. Brokers allow 15m by default."),
 	}
 }
 
