@@ -84,8 +84,13 @@ func (b *Batch) AppendID(buffer []byte, id uint64) []byte {
 	if id < textFlag {
 		return strconv.AppendUint(buffer, id, 10)
 	}
+	return append(buffer, b.text(id)...)
+}
+
+// text returns the spelling of a packed id that is not an integer.
+func (b *Batch) text(id uint64) []byte {
 	start := (id &^ textFlag) >> lengthBits
-	return append(buffer, b.Text[start:start+id&(1<<lengthBits-1)]...)
+	return b.Text[start : start+id&(1<<lengthBits-1)]
 }
 
 // canonicalInteger refuses leading zeros, because 007 is not the vertex 7.
