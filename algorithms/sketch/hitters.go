@@ -9,6 +9,7 @@ import (
 
 	"github.com/edgewalk/edgewalk/algorithms/internal/wire"
 	"github.com/edgewalk/edgewalk/algorithms/sketch/internal/tally"
+	"github.com/edgewalk/edgewalk/algorithms/wide"
 )
 
 // DefaultWidth makes a HeavyHitters of 256 KiB.
@@ -24,7 +25,7 @@ const (
 // It is a count-min sketch (Cormode and Muthukrishnan, 2005) whose rows hash ever longer prefixes of
 // the key, so it keeps no list of candidates, and what was deleted leaves no trace in its errors. Its
 // counters hold 128 bits. It names a key only if that stands out from all the lighter ones: among
-// more than about width/64 keys of much the same weight, none does.
+// more than about width/50 keys of much the same weight, none does.
 type HeavyHitters struct {
 	seed   uint64
 	counts tally.Table
@@ -49,7 +50,10 @@ func hittersShape(width int) *tally.Shape {
 }
 
 // Update adds weight to key.
-func (h *HeavyHitters) Update(key uint64, weight int64) { h.counts.Add(key, weight) }
+func (h *HeavyHitters) Update(key uint64, weight int64) { h.counts.Add(key, wide.From(weight)) }
+
+// UpdateAll adds weights[i] to keys[i] for every key, faster than Update would.
+func (h *HeavyHitters) UpdateAll(keys []uint64, weights []int64) { h.counts.AddAll(keys, weights) }
 
 // Top returns up to k of the heaviest keys, heaviest first, each with a Weight above its Error. It
 // only reads, so goroutines may share the sketch.

@@ -83,10 +83,18 @@ func (s *L0) Update(key uint32, weight int64) {
 			rests[d] += rest
 		}
 	}
-	for _, i := range [...]uint64{a, b, c, d} {
-		if addPacked(&s.cells[base+i], change) {
-			s.carry(base+i, change)
-		}
+	cells := s.cells[base:]
+	if addPacked(&cells[a], change) {
+		s.carry(base+a, change)
+	}
+	if addPacked(&cells[b], change) {
+		s.carry(base+b, change)
+	}
+	if addPacked(&cells[c], change) {
+		s.carry(base+c, change)
+	}
+	if addPacked(&cells[d], change) {
+		s.carry(base+d, change)
 	}
 }
 

@@ -59,7 +59,7 @@ func (s *L1) scale(key uint32) int64 { return int64(min(tickScale/s.firstTick(ke
 // Update adds weight to key. It allocates only when the sketch grows.
 func (s *L1) Update(key uint32, weight int64) {
 	s.l0.Update(key, weight)
-	s.scaled.AddWide(uint64(key), wide.From(weight).Mul(s.scale(key)))
+	s.scaled.Add(uint64(key), wide.From(weight).Mul(s.scale(key)))
 }
 
 // Recover returns the keys whose FirstTick/weight is earliest. It only reads, so goroutines may share
@@ -71,7 +71,7 @@ func (s *L1) Recover() Sample {
 	}
 	hidden := s.scaled.Clone()
 	for _, entry := range exact.Entries {
-		hidden.AddWide(uint64(entry.Key), wide.From(entry.Weight).Mul(-s.scale(entry.Key)))
+		hidden.Add(uint64(entry.Key), wide.From(entry.Weight).Mul(-s.scale(entry.Key)))
 	}
 	result := hidden.Search(hidden.Width()/2, int(s.l0.samples))
 	entries, ceiling := exact.Entries, max(result.Ceiling, 1)

@@ -1,7 +1,6 @@
 package tally
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"sort"
@@ -28,19 +27,16 @@ type Result struct {
 
 type search struct {
 	*Shape
-	// left is the counters less the keys found. sorted is each of its rows in rising order, and
-	// scores the logarithm of each counter's rank, both as of the start of the round.
+	mark int32
+	// left is the counters less the keys found. sorted is each of its rows in rising order, and ranks
+	// each counter's place from the top of its row, both as of the start of the round.
 	left, sorted []float64
-	scores       []float32
-	logs         []float32
+	ranks        []int32
+	// order is, for each row, the sort keys of its counters above their positions.
+	order []uint64
 	// found has scrambled keys until the search ends.
 	found []Heavy
 	known map[uint64]bool
-}
-
-type candidate struct {
-	x     uint64
-	score float32
 }
 
 // Search finds the keys whose sums stand out, following up to beam prefixes at a time. It may stop
@@ -48,31 +44,32 @@ type candidate struct {
 func (t *Table) Search(beam, enough int) Result {
 	size := len(t.low)
 	s := search{
-		Shape: t.shape, left: make([]float64, size), sorted: make([]float64, size),
-		scores: make([]float32, size), logs: make([]float32, t.Width()+1), known: map[uint64]bool{},
+		Shape: t.shape, mark: t.shape.passMark(), known: map[uint64]bool{},
+		left: make([]float64, size), sorted: make([]float64, size), ranks: make([]int32, size), order: make([]uint64, size),
 	}
 	for i, low := range t.low {
-		s.left[i] = float64(t.highAt(i))*0x1p64 + float64(low)
+		s.left[i], s.order[i] = float64(t.highAt(i))*0x1p64+float64(low), uint64(i)
 	}
-	for rank := 1; rank < len(s.logs); rank++ {
-		s.logs[rank] = float32(math.Log(float64(rank)))
+	s.rankRows()
+	for round := 0; round < maxRounds && len(s.found) < enough && s.accept(s.grow(beam)); round++ {
+		s.refine()
+		s.rankRows()
 	}
-	mark := s.passMark(s.logs)
-	s.sortRows()
-	for round := 0; round < maxRounds && len(s.found) < enough && s.accept(s.grow(beam, mark), mark); round++ {
-		s.sortRows()
-		// Keys that share counters, and the medians that they moved, spoilt the first estimates.
-		for range 2 {
-			for i := range s.found {
-				s.takeOut(&s.found[i])
-			}
-		}
-		s.sortRows()
+	if len(s.found) > 0 {
+		// The medians have moved too.
+		s.refine()
 	}
 	for i := range s.found {
 		s.found[i].Key = s.unscramble(t.salt, s.found[i].Key)
 	}
 	return s.result()
+}
+
+// refine estimates each key again, now that those it shares counters with are out.
+func (s *search) refine() {
+	for i := range s.found {
+		s.takeOut(&s.found[i])
+	}
 }
 
 func (s *search) sortedRow(row int) []float64 {
@@ -81,74 +78,50 @@ func (s *search) sortedRow(row int) []float64 {
 
 func (s *search) median(row int) float64 { return s.sortedRow(row)[s.Width()/2] }
 
-func (s *search) sortRows() {
-	copy(s.sorted, s.left)
-	for row := range s.multipliers {
-		slices.Sort(s.sortedRow(row))
-	}
-}
-
-// score ranks counter i among its row. Ties take the worst rank.
-func (s *search) score(i int) float32 {
-	return s.logs[max(1, s.Width()-sort.SearchFloat64s(s.sortedRow(i>>s.widthBits), s.left[i]))]
-}
-
-// grow returns the whole keys that score under the mark, best first.
-func (s *search) grow(beam int, mark float32) []candidate {
-	for i := range s.scores {
-		s.scores[i] = s.score(i)
-	}
-	kept, known := []candidate{{}}, uint(0)
-	var children []candidate
-	for row, prefix := range s.prefixes {
-		// A prefix this far behind the pace of the mark will hardly catch up.
-		limit := mark * float32(row+3) / float32(len(s.multipliers))
-		scores, multiplier, shift := s.scores[row<<s.widthBits:], s.multipliers[row], 64-s.widthBits
-		children = children[:0]
-		for _, parent := range kept {
-			for bits := range uint64(1) << (prefix - known) {
-				x := parent.x | bits<<known
-				if score := parent.score + scores[x*multiplier>>shift]; score <= limit {
-					children = append(children, candidate{x, score})
-				}
+// rankRows sorts each row. Counters that tie share the middle of their ranks, rounded to the worse.
+func (s *search) rankRows() {
+	width := s.Width()
+	position := uint64(width - 1)
+	for base := 0; base < len(s.left); base += width {
+		order, left := s.order[base:base+width], s.left[base:base+width]
+		for i, key := range order {
+			bits := math.Float64bits(left[key&position])
+			order[i] = (bits^(uint64(int64(bits)>>63)|1<<63))&^position | key&position
+		}
+		slices.Sort(order)
+		for from, to := 0, 0; from < width; from = to {
+			for to < width && order[to]^order[from] <= position {
+				to++
+			}
+			for i := from; i < to; i++ {
+				s.sorted[base+i] = left[order[i]&position]
+				s.ranks[base+int(order[i]&position)] = int32(width - (from+to-1)/2)
 			}
 		}
-		// All whole keys are checked, so that none can pass in the place of a heavier sibling.
-		if len(children) > beam && prefix < s.keyBits {
-			slices.SortFunc(children, byScore)
-			children = children[:beam]
-		}
-		kept, children, known = children, kept, prefix
 	}
-	for i := range kept {
-		for row := len(s.prefixes); row < len(s.multipliers); row++ {
-			kept[i].score += s.scores[s.place(row, kept[i].x)]
-		}
-	}
-	kept = slices.DeleteFunc(kept, func(c candidate) bool { return c.score > mark })
-	slices.SortFunc(kept, byScore)
-	return kept
 }
-
-func byScore(a, b candidate) int { return cmp.Or(cmp.Compare(a.score, b.score), cmp.Compare(a.x, b.x)) }
 
 // accept takes out the candidates that still pass once better ones are out, and reports whether there
 // were any. A key that only shares a prefix with a heavy one fails then. It also fails the rows that
 // hash the whole key, which must pass their share of the mark, with some slack, on their own.
-func (s *search) accept(candidates []candidate, mark float32) bool {
+func (s *search) accept(candidates []candidate) bool {
 	before, rows := len(s.found), len(s.multipliers)
-	checkMark := mark * float32(rows-len(s.prefixes)+1) / float32(rows)
+	checkMark := s.mark * int32(rows-len(s.prefixes)+1) / int32(rows)
 	for _, c := range candidates {
-		var total, checks float32
+		var total, checks int32
 		for row := range rows {
-			score := s.score(s.place(row, c.x))
-			if total += score; row >= len(s.prefixes) {
-				checks += score
+			rank := s.ranks[s.place(row, c.x)]
+			if total += rank; row >= len(s.prefixes) {
+				checks += rank
 			}
 		}
-		if total <= mark && checks <= checkMark && !s.known[c.x] {
+		if total <= s.mark && checks <= checkMark && !s.known[c.x] {
 			s.known[c.x], s.found = true, append(s.found, Heavy{Key: c.x})
 			s.takeOut(&s.found[len(s.found)-1])
+			for row := range rows {
+				i := s.place(row, c.x)
+				s.ranks[i] = max(s.ranks[i], int32(s.Width()-sort.SearchFloat64s(s.sortedRow(row), s.left[i])))
+			}
 		}
 	}
 	return len(s.found) > before

@@ -73,18 +73,10 @@ func (s *Shape) place(row int, x uint64) int {
 	return row<<s.widthBits | int(x*s.multipliers[row]>>(64-s.widthBits))
 }
 
-// passMark returns the score that a key must stay under. A score is the sum over the rows of the
-// logarithm of a counter's rank. An absent key has uniform ranks, so by Chernoff's bound it scores
-// under m with chance at most e^(λm)·E[rank^-λ]^rows, for any λ > 0; there are 2^keyBits such keys.
-func (s *Shape) passMark(logs []float32) float32 {
-	mark := 0.0
-	for _, lambda := range [...]float64{0.8, 1.1, 1.5} {
-		mean := 0.0
-		for _, log := range logs[1:] {
-			mean += math.Exp(-lambda*float64(log)) / float64(s.Width())
-		}
-		allowed := -float64(s.keyBits+falseBits) * math.Ln2
-		mark = max(mark, (allowed-float64(len(s.multipliers))*math.Log(mean))/lambda)
-	}
-	return float32(mark)
+// passMark returns the sum of ranks, over all rows, that a key must stay under. An absent key has
+// uniform ranks, so by Chernoff's bound their mean is below m+½ with chance at most (e·m/width)^rows,
+// and there are 2^keyBits such keys.
+func (s *Shape) passMark() int32 {
+	rows := float64(len(s.multipliers))
+	return int32(rows * (float64(s.Width())*math.Exp2(-float64(s.keyBits+falseBits)/rows)/math.E + 0.5))
 }

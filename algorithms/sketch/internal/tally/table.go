@@ -8,12 +8,12 @@ package tally
 
 import (
 	"encoding/binary"
+	"math"
 	"slices"
 	"unsafe"
 
 	"github.com/edgewalk/edgewalk/algorithms/internal/mix"
 	"github.com/edgewalk/edgewalk/algorithms/internal/wire"
-	"github.com/edgewalk/edgewalk/algorithms/wide"
 )
 
 // Table has 128-bit counters: counter i is high[i]·2^64 + low[i], both signed.
@@ -23,58 +23,19 @@ type Table struct {
 	low   []int64
 	// high is nil until a counter outgrows 64 bits.
 	high []int64
+	// room is how far any low half can move and not wrap. Once it is used up, each addition checks,
+	// and checked counts those, so that room is measured again now and then.
+	room    uint64
+	checked int
 }
 
 // New returns a table of zeros.
 func New(shape *Shape, seed uint64) Table {
-	return Table{shape: shape, salt: mix.Salt(mix.Salt(seed)), low: make([]int64, shape.Size())}
+	return Table{shape: shape, salt: mix.Salt(mix.Salt(seed)), low: make([]int64, shape.Size()), room: math.MaxInt64}
 }
 
 // Width returns the number of counters in a row.
 func (t *Table) Width() int { return t.shape.Width() }
-
-// Add adds amount to a key's counter in every row.
-func (t *Table) Add(key uint64, amount int64) {
-	shape := t.shape
-	x, tree := shape.scramble(t.salt, key), len(shape.prefixes)
-	wrapped := addToRows(t.low, shape.multipliers[:tree], shape.widthBits, x, amount) |
-		addToRows(t.low[tree<<shape.widthBits:], shape.multipliers[tree:], shape.widthBits, mix.Word(x), amount)
-	if wrapped >= 0 {
-		return
-	}
-	for row := range shape.multipliers {
-		i := shape.place(row, x)
-		t.low[i] -= amount
-		t.addAt(i, amount, 0)
-	}
-}
-
-// addToRows returns a negative number if any counter wrapped.
-func addToRows(counters []int64, multipliers []uint64, widthBits uint, x uint64, amount int64) (wrapped int64) {
-	base, width, shift := uint64(0), uint64(1)<<(widthBits&63), -widthBits&63
-	for _, multiplier := range multipliers {
-		counter := &counters[base+x*multiplier>>shift]
-		before := *counter
-		*counter += amount
-		wrapped |= (before ^ *counter) & (amount ^ *counter)
-		base += width
-	}
-	return wrapped
-}
-
-// AddWide is Add for an amount of any size.
-func (t *Table) AddWide(key uint64, amount wide.Int) {
-	low := int64(amount.Lo)
-	high := int64(amount.Hi) - low>>63
-	if high == 0 {
-		t.Add(key, low)
-		return
-	}
-	x := t.shape.scramble(t.salt, key)
-	for row := range t.shape.multipliers {
-		t.addAt(t.shape.place(row, x), low, high)
-	}
-}
 
 func (t *Table) addAt(i int, low, high int64) {
 	before := t.low[i]
@@ -102,11 +63,14 @@ func (t *Table) Merge(other *Table) {
 	for i, low := range other.low {
 		t.addAt(i, low, other.highAt(i))
 	}
+	t.measureRoom()
 }
 
 // Clone returns a copy with counters of its own.
 func (t *Table) Clone() Table {
-	return Table{t.shape, t.salt, slices.Clone(t.low), slices.Clone(t.high)}
+	clone := *t
+	clone.low, clone.high = slices.Clone(t.low), slices.Clone(t.high)
+	return clone
 }
 
 // Bytes returns the memory that the table holds.
@@ -142,5 +106,6 @@ func Read(reader *wire.Reader, shape *Shape, seed uint64) Table {
 			half[i] = reader.Varint()
 		}
 	}
+	t.measureRoom()
 	return t
 }
