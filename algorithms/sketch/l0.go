@@ -56,6 +56,9 @@ func clampSamples(samples int) int { return min(max(samples, 1), maxSamples) }
 // Seed returns the seed that the sketch was made with.
 func (s *L0) Seed() uint64 { return s.seed }
 
+// Samples returns the size that the sketch was made with.
+func (s *L0) Samples() int { return int(s.samples) }
+
 func (s *L0) hash(key uint32) uint64 { return mix.Keyed(s.salt, uint64(key)) }
 
 // Update adds weight to key. It allocates only when the sketch grows.

@@ -51,6 +51,9 @@ func (s *L1) L0() *L0 { return s.l0 }
 // Seed returns the seed that the sketch was made with.
 func (s *L1) Seed() uint64 { return s.l0.seed }
 
+// Samples returns the size that the sketch was made with.
+func (s *L1) Samples() int { return s.l0.Samples() }
+
 func (s *L1) firstTick(key uint32) float64 { return exponential(s.l0.hash(key)) }
 
 // scale is a whole number, so that updates cancel exactly.
