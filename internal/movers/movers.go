@@ -12,7 +12,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
 	"github.com/edgewalk/edgewalk/schemas"
@@ -55,6 +54,8 @@ type Tracker struct {
 	baselines map[string]reading
 	// others is the baseline of every vertex that has none of its own.
 	others reading
+	// numbers are the last epoch's leaders. They spare most calls of Find, which may index every id.
+	numbers map[string]graph.Vertex
 }
 
 // New returns a tracker that reports changes above the share change, at most top of them an epoch.
@@ -70,13 +71,19 @@ func (t *Tracker) Observe(epoch int64, scores []float64, bound float64, names Na
 		return nil
 	}
 	vertices, floor := highest(scores, t.watched)
-	leaders := make(map[string]float64, len(vertices))
+	leaders, numbers := make(map[string]float64, len(vertices)), make(map[string]graph.Vertex, len(vertices))
 	for _, v := range vertices {
-		leaders[names.Name(v)] = scores[v]
+		id := names.Name(v)
+		leaders[id], numbers[id] = scores[v], v
 	}
+	defer func() { t.numbers = numbers }()
 	return t.compare(leaders, reading{epoch: epoch, unseen: floor, bound: bound}, func(id string) reading {
 		now := reading{epoch: epoch, bound: bound}
-		if v, found := names.Find(id); found && int(v) < len(scores) {
+		v, found := t.numbers[id]
+		if !found || int(v) >= len(scores) || scores[v] == 0 || names.Name(v) != id {
+			v, found = names.Find(id)
+		}
+		if found && int(v) < len(scores) {
 			now.score = scores[v]
 		}
 		return now
@@ -129,7 +136,6 @@ func (t *Tracker) compare(leaders map[string]float64, others reading, read func(
 	}
 
 	for id, score := range leaders {
-		id = strings.Clone(id) // it may point into the names of a whole cut
 		now := reading{epoch: others.epoch, score: score, bound: others.bound}
 		if t.baselines == nil {
 			next[id] = now

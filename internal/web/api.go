@@ -37,6 +37,7 @@ var routes = []route{
 	{name: "ranks", answer: answerRanks, params: []param{{name: "limit", min: 1, max: 1000, fallback: 20}}},
 	{name: "overview", answer: answerOverview},
 	{name: "vertex", answer: answerVertex, ofGraph: true, params: []param{{name: "id", isID: true}}},
+	{name: "walks", answer: answerWalks, ofGraph: true, params: walkParams},
 	{name: "closest", answer: answerClosest, ofGraph: true, params: nearbyParams},
 	{name: "who-to-follow", answer: answerWhoToFollow, ofGraph: true, params: nearbyParams},
 }

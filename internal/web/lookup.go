@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
+	"github.com/edgewalk/edgewalk/algorithms/walk"
 	"github.com/edgewalk/edgewalk/internal/nearby"
 )
 
@@ -17,6 +18,7 @@ const scansBeforeSorting = 100
 // lookups is what queries work out about one epoch's graph, each part only once it is asked for.
 type lookups struct {
 	nearby func() *nearby.Graph
+	walks  func() *walk.Cache
 	sorted func() []float64
 	scans  atomic.Int64
 }
@@ -24,6 +26,7 @@ type lookups struct {
 func newLookups(g *Graph) *lookups {
 	return &lookups{
 		nearby: sync.OnceValue(func() *nearby.Graph { return nearby.New(g.Cut) }),
+		walks:  sync.OnceValue(func() *walk.Cache { return walk.NewCache(g.Cut) }),
 		sorted: sync.OnceValue(func() []float64 {
 			scores := slices.Clone(g.Scores)
 			slices.Sort(scores)

@@ -14,7 +14,7 @@ type observer struct {
 	seconds  *prometheus.HistogramVec
 }
 
-func newObserver(registry *prometheus.Registry) (observer, error) {
+func newObserver(registry *prometheus.Registry, status func() Status) (observer, error) {
 	o := observer{
 		requests: prometheus.NewCounterVec(prometheus.CounterOpts{
 			Name: "edgewalk_http_requests_total", Help: "API requests, by route and status code.",
@@ -24,7 +24,13 @@ func newObserver(registry *prometheus.Registry) (observer, error) {
 			Buckets: prometheus.ExponentialBuckets(0.0001, 4, 9),
 		}, []string{"route"}),
 	}
-	return o, errors.Join(registry.Register(o.requests), registry.Register(o.seconds))
+	ready := prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: "edgewalk_ready", Help: "1 while /readyz succeeds, else 0."}, func() float64 {
+		if status().Ready != nil {
+			return 0
+		}
+		return 1
+	})
+	return o, errors.Join(registry.Register(ready), registry.Register(o.requests), registry.Register(o.seconds))
 }
 
 func (o observer) observe(route string, status int, took time.Duration) {

@@ -76,7 +76,7 @@ func Start(cfg config.HTTP, registry *prometheus.Registry, status func() Status)
 	if s.listener, err = net.ListenTCP("tcp", address); err != nil {
 		return nil, fmt.Errorf("http.listen: %w", err)
 	}
-	if s.observer, err = newObserver(registry); err != nil {
+	if s.observer, err = newObserver(registry, status); err != nil {
 		s.listener.Close()
 		return nil, err
 	}

@@ -43,7 +43,8 @@ type Graph struct {
 	Seed                 uint64
 }
 
-// Names translates between vertices and their ids at one cut, for many goroutines at once.
+// Names translates between vertices and their ids at one cut, for many goroutines at once. If it also
+// has AppendName([]byte, graph.Vertex) []byte, walks are written without an allocation a step.
 type Names interface {
 	Name(graph.Vertex) string
 	Find(string) (graph.Vertex, bool)

@@ -46,14 +46,13 @@ func newView(snapshot *Snapshot, previous *view) *view {
 	epoch := &snapshot.Epoch
 	now := moment{epoch.Epoch, epoch.Time, epoch.Events, epoch.ErrorBound, epoch.Passes, epoch.StateBytes, map[string]rankJSON{}}
 	for _, rank := range first(snapshot.Ranks, historyRanks) {
-		id := strings.Clone(rank.Vertex) // it may point into the names of a whole cut
-		now.ranks[id] = rankJSON{id, rank.Score, rank.Rank}
+		now.ranks[rank.Vertex] = newRankJSON(rank)
 	}
 	earlier := slices.DeleteFunc(slices.Clone(previous.history), func(m moment) bool { return m.Epoch >= now.Epoch })
 	v.history = append(last(earlier, historyEpochs-1), now)
 
 	for _, m := range first(snapshot.Movers, recentMovers) {
-		v.movers = append(v.movers, moverJSON{m.Epoch, strings.Clone(m.Vertex), m.Since, m.Before, m.After, m.Error})
+		v.movers = append(v.movers, moverJSON{m.Epoch, m.Vertex, m.Since, m.Before, m.After, m.Error})
 	}
 	v.movers = recent(v.movers, previous.movers, recentMovers)
 
