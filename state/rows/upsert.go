@@ -1,0 +1,164 @@
+package rows
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"slices"
+
+	"github.com/cockroachdb/pebble/v2"
+)
+
+// rowWrite is a row's key, arena[key:value], and its new value, arena[value:end]. An empty value
+// removes the row.
+type rowWrite struct{ key, value, end int32 }
+
+func (s *Store) upsert(table int, in *Events, emit Emit) error {
+	for i, op := range in.Ops {
+		if op != Truncate {
+			s.queue(table, in, i)
+		}
+		if op == Truncate || i == len(in.Ops)-1 || len(s.writes) == pieceChanges || len(s.arena) >= pieceBytes {
+			if err := s.writeQueued(emit); err != nil {
+				return err
+			}
+		}
+		if op == Truncate {
+			if err := s.truncate(table, emit); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Store) queue(table int, in *Events, i int) {
+	w := rowWrite{key: int32(len(s.arena))}
+	s.arena = in.appendRowKey(s.arena, table, i)
+	w.value = int32(len(s.arena))
+	var time int64
+	if s.options.Window > 0 {
+		time = in.Times[i]
+	}
+	if in.Ops[i] == Set && in.Weights[i] != 0 && time > s.facts.Expired {
+		s.arena = in.appendEdge(binary.AppendVarint(s.arena, time), i)
+	}
+	w.end = int32(len(s.arena))
+	s.writes = append(s.writes, w)
+}
+
+// writeQueued applies the last queued write to each row. In order of key, one iterator serves all
+// the lookups and moves only forward.
+func (s *Store) writeQueued(emit Emit) error {
+	key := func(w rowWrite) []byte { return s.arena[w.key:w.value] }
+	slices.SortFunc(s.writes, func(a, b rowWrite) int {
+		if order := bytes.Compare(key(a), key(b)); order != 0 {
+			return order
+		}
+		return cmp.Compare(b.key, a.key)
+	})
+	s.writes = slices.CompactFunc(s.writes, func(a, b rowWrite) bool { return bytes.Equal(key(a), key(b)) })
+	for rest := s.writes; len(rest) > 0; {
+		err := s.piece(emit, func() error {
+			stored, err := s.db.NewIter(&pebble.IterOptions{UseL6Filters: true})
+			if err != nil {
+				return err
+			}
+			for ; err == nil && len(rest) > 0 && !s.out.isFull(); rest = rest[1:] {
+				var old []byte
+				if stored.SeekPrefixGE(key(rest[0])) {
+					old = stored.Value()
+				}
+				// The next seek would forget an error, and the row would pass for a new one.
+				if err = stored.Error(); err == nil {
+					err = s.replace(key(rest[0]), old, s.arena[rest[0].value:rest[0].end])
+				}
+			}
+			return errors.Join(err, stored.Close())
+		})
+		if err != nil {
+			return err
+		}
+	}
+	s.writes, s.arena = s.writes[:0], s.arena[:0]
+	return nil
+}
+
+// replace changes a row's value. An empty one stands for no row.
+func (s *Store) replace(key, old, value []byte) error {
+	if bytes.Equal(old, value) {
+		return nil
+	}
+	var oldEdge, edge []byte
+	var err error
+	if len(old) > 0 {
+		if oldEdge, err = s.unschedule(key, old); err != nil {
+			return err
+		}
+	}
+	if len(value) == 0 {
+		err = s.batch.Delete(key, nil)
+	} else if edge, err = s.schedule(key, value); err == nil {
+		err = s.batch.Set(key, value, nil)
+	}
+	if bytes.Equal(oldEdge, edge) {
+		return err
+	}
+	if err == nil && len(oldEdge) > 0 {
+		_, err = s.out.add(oldEdge, -1)
+	}
+	if err == nil && len(edge) > 0 {
+		_, err = s.out.add(edge, 1)
+	}
+	return err
+}
+
+// schedule files a row under its time, if there is a window, and returns its edge. The entry repeats
+// the edge, so that expiry needs no lookup.
+func (s *Store) schedule(key, value []byte) (edge []byte, err error) {
+	time, edge, err := splitRow(value)
+	if err != nil || s.options.Window == 0 {
+		return edge, err
+	}
+	return edge, s.batch.Set(s.expiryKey(time, key), edge, nil)
+}
+
+// unschedule undoes schedule.
+func (s *Store) unschedule(key, value []byte) (edge []byte, err error) {
+	time, edge, err := splitRow(value)
+	if err != nil || s.options.Window == 0 {
+		return edge, err
+	}
+	return edge, s.batch.Delete(s.expiryKey(time, key), nil)
+}
+
+func (s *Store) expiryKey(time int64, rowKey []byte) []byte {
+	s.scratch = append(appendTimeKey(s.scratch[:0], expiryTag, time), rowKey...)
+	return s.scratch
+}
+
+func (s *Store) expireRow(key, edge []byte) error {
+	if len(key) <= timeKeySize {
+		return errRecord
+	}
+	_, err := s.out.add(edge, -1)
+	return errors.Join(err, s.batch.Delete(key, nil), s.batch.Delete(key[timeKeySize:], nil))
+}
+
+func (s *Store) truncate(table int, emit Emit) error {
+	lower, upper := appendTableKey(nil, table), append(appendTableKey(nil, table), afterNames)
+	found := false
+	err := s.sweep(lower, upper, emit, func(key, value []byte) error {
+		found = true
+		edge, err := s.unschedule(key, value)
+		if err == nil {
+			_, err = s.out.add(edge, -1)
+		}
+		return err
+	})
+	if err != nil || !found {
+		return err
+	}
+	return s.piece(emit, func() error { return s.batch.DeleteRange(lower, upper, nil) })
+}
