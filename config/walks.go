@@ -1,6 +1,9 @@
 package config
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+)
 
 // Walks holds the walks.* settings.
 type Walks struct {
@@ -16,11 +19,12 @@ type Walks struct {
 	P, Q        float64
 	Restart     float64
 	Avoid       int
+	Centers     float64
 }
 
 func (w *Walks) settings() []setting {
 	return []setting{
-		choice("walks.algorithm", &w.Algorithm, "auto one-pass two-pass sparse dense undirected stitch random-order", "Each trades passes against memory in its own way. auto picks from the walks, the degrees and the limits."),
+		choice("walks.algorithm", &w.Algorithm, "auto one-pass two-pass sparse dense undirected stitch in-memory random-order", "Each trades passes against memory in its own way. auto picks from the walks, the degrees and the limits."),
 		integer("walks.count", &w.Count, 100, 0, many, "Walks an epoch. 0: none."),
 		integer("walks.length", &w.Length, 20, 0, 10_000_000, "Steps a walk. Longer walks need more samples or more passes."),
 		list("walks.start", &w.Start, "", "Start vertices, taken in turn. Empty: uniformly random live vertices."),
@@ -33,6 +37,7 @@ func (w *Walks) settings() []setting {
 		number("walks.q", &w.Q, 1, "[1e-6, 1e6]", "node2vec's in-out parameter: above 1 a walk stays near, below 1 it moves away."),
 		number("walks.restart", &w.Restart, 0, "[0, 1)", "The chance that a step jumps back to the start."),
 		integer("walks.avoid", &w.Avoid, 0, 0, 10_000_000, "Never step onto the last N vertices of the path. 2: no backtracking."),
+		number("walks.centers", &w.Centers, 0, "[0, 1]", "The share of hubs from which stitch makes short walks: less saves memory and costs passes. 0: as many as state.budget allows."),
 	}
 }
 
@@ -43,8 +48,10 @@ func (c *Config) checkWalks() error {
 		return errors.New("walks.start and walks.start-file are both set: keep one")
 	case w.PerVertex > 0 && (len(w.Start) > 0 || w.StartFile != ""):
 		return errors.New("walks.per-vertex starts from every vertex, so it cannot go with walks.start or walks.start-file")
-	case w.Algorithm == "two-pass" && c.Epoch.MaxPasses < 2:
-		return errors.New("walks.algorithm=two-pass needs epoch.max-passes of 2 or more")
+	case (w.Algorithm == "two-pass" || w.Algorithm == "in-memory") && c.Epoch.MaxPasses < 2:
+		return fmt.Errorf("walks.algorithm=%s needs epoch.max-passes of 2 or more", w.Algorithm)
+	case w.Algorithm == "undirected" && !c.Graph.Undirected:
+		return errors.New("walks.algorithm=undirected needs graph.undirected")
 	}
 	return nil
 }

@@ -1,0 +1,62 @@
+package walk
+
+import "math"
+
+// Sparse is from Efremenko, Kol, Saxena and Zhang, "Universally Optimal Streaming Algorithm for
+// Random Walks in Dense Graphs".
+//
+// If every vertex has d out-neighbours or more, a uniform step lands on a given vertex with chance
+// 1/d at most, so a walk visits it about L/d times, and O(L/d) draws a hub suffice. With d promised,
+// the live sketches are made that large and one pass is all. Otherwise the live pass finds d, and
+// one further pass gathers the draws. It fails when a walk visits a hub more often than that.
+
+// sparseDraws is the paper's 2L/d. The paper assumes L/d > 1000 log n; below that the Poisson tail
+// needs the constant.
+func sparseDraws(o *Options, degree int) float64 {
+	return 2*o.sharers()*float64(o.Length)*(1/float64(degree)+o.Restart) + 6
+}
+
+func (j *Job) prepareSparse() {
+	draws := sparseDraws(&j.options, j.minDegree())
+	if len(j.cut.Hubs) == 0 || int(draws) <= j.cut.Hubs[0].L0.Samples() || !j.canPrepare() {
+		return
+	}
+	orders := make([]order, len(j.cut.Hubs))
+	for hub := range orders {
+		orders[hub] = j.freshOrder(hub, draws)
+	}
+	j.gatherFresh(orders)
+}
+
+// minDegree returns the promised least degree, or else the one found. It reports a broken promise.
+// A dead end breaks it too, but only ends walks, so it does not lower the degree that is found.
+func (j *Job) minDegree() int {
+	// A sketch's estimate must be this far below the promise to count against it.
+	const doubt = 2
+	promised, least, below := j.options.MinDegree, math.MaxInt32, 0
+	for v := range j.cut.Live.All() {
+		degree, atMost := j.cut.Row(v).Degree(), 0
+		if hub := j.cut.HubIndex(v); hub < 0 {
+			atMost = degree
+		} else if sample := j.cut.Hubs[hub].L0.Recover(); isWhole(sample) {
+			degree = len(tidy(sample.Entries))
+			atMost = degree
+		} else {
+			degree = int(j.degree(hub))
+			atMost = doubt * degree
+		}
+		if atMost < promised {
+			below++
+		}
+		if degree > 0 {
+			least = min(least, degree)
+		}
+	}
+	if below > 0 {
+		j.warn("the promise of walks.min-degree is broken: %d vertices have fewer than %d out-neighbours, so walks may run out or need more passes", below, promised)
+	}
+	if promised > 0 {
+		return promised
+	}
+	return least
+}

@@ -1,0 +1,173 @@
+package walk
+
+import (
+	"cmp"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/edgewalk/edgewalk/algorithms/graph"
+)
+
+// lanes is how many walkers advance together on one core, so that their cache misses overlap.
+const lanes = 64
+
+// walker is a walk in progress. It can wait in the middle of a step and lose nothing.
+type walker struct {
+	path   []graph.Vertex
+	random random
+	at     graph.Vertex
+	steps  uint32
+	index  uint32
+
+	// The step in progress.
+	tries     int32
+	phase     phase
+	candidate graph.Vertex
+	coin      float64
+	draw      int
+	// jumped is set if the last step was a restart, which leaves no previous vertex.
+	jumped bool
+
+	// hub is where the walker waits: for its whole row if wantsRow, else for the draw.
+	wantsRow bool
+	hub      int
+	visits   visits
+}
+
+// phase is how far a step has come.
+type phase uint8
+
+const (
+	fresh    phase = iota
+	proposed       // has a candidate, but has not yet tossed for a restart
+	drawing        // needs a candidate
+	ticketed       // has been given the number of a draw
+	judging        // has a candidate and a coin
+)
+
+func (w *walker) moveTo(v graph.Vertex) {
+	w.steps++
+	w.at, w.path[w.steps] = v, v
+}
+
+// walkAll sends out a walker for each walk that is not finished.
+func (j *Job) walkAll() {
+	seed := derive(j.options.Seed, forSteps)
+	j.run(j.Len(), func(i int, w *walker) {
+		path, steps := j.path(i), j.steps[i]
+		w.visits.reset()
+		*w = walker{path: path, random: random(derive(seed, uint64(i))), at: path[steps], steps: steps, index: uint32(i), visits: w.visits}
+	})
+}
+
+func (j *Job) walkWaiting() {
+	waiting := j.waiting
+	j.run(len(waiting), func(i int, w *walker) { *w = waiting[i] })
+}
+
+// run takes count walkers as far as they can go, and then sees to those that wait.
+func (j *Job) run(count int, load func(i int, w *walker)) {
+	const stepsWorthACore = 1 << 15
+	cores := min(runtime.GOMAXPROCS(0), 1+count*j.options.Length/stepsWorthACore)
+	if j.tickets != nil && len(j.cut.Hubs) > 0 && j.algorithm != InMemory {
+		cores = 1 // Which walker gets which draw must not depend on timing.
+	}
+	var taken atomic.Int64
+	waiting := make([][]walker, cores)
+	work := func(core int) {
+		group := make([]walker, min(lanes, count))
+		for from := int(taken.Add(lanes)) - lanes; from < count; from = int(taken.Add(lanes)) - lanes {
+			size := min(lanes, count-from)
+			for i := range size {
+				load(from+i, &group[i])
+			}
+			waiting[core] = j.runGroup(group[:size], waiting[core])
+		}
+	}
+	var others sync.WaitGroup
+	for core := 1; core < cores; core++ {
+		others.Go(func() { work(core) })
+	}
+	work(0)
+	others.Wait()
+	j.waiting = slices.Concat(waiting...)
+	slices.SortFunc(j.waiting, func(a, b walker) int { return cmp.Compare(a.index, b.index) })
+	if j.next = j.finish; len(j.waiting) > 0 && j.offer.Left > 0 {
+		j.next = j.refill
+	}
+}
+
+// runGroup steps the walkers in turn until each has ended or waits, and appends those that wait.
+func (j *Job) runGroup(group, waiting []walker) []walker {
+	var (
+		active  [lanes]*walker
+		edges   [lanes]*graph.Vertex
+		targets [lanes]graph.Vertex
+	)
+	count, length, simple := 0, uint32(j.options.Length), !j.options.remembers()
+	for i := range group {
+		if w := &group[i]; w.steps < length {
+			active[count] = w
+			count++
+		}
+	}
+	for count > 0 {
+		// Three short loops, not one long one: the processor then has many loads in flight.
+		if j.layers == nil {
+			j.proposeEdges(active[:count], &edges)
+		}
+		for i, edge := range edges[:count] {
+			if edge != nil {
+				targets[i] = *edge
+			}
+		}
+		kept := 0
+		for i, w := range active[:count] {
+			end := Complete
+			if edges[i] != nil && simple {
+				w.moveTo(targets[i])
+			} else {
+				if edges[i] != nil {
+					w.candidate, w.phase = targets[i], proposed
+				}
+				end = j.step(w)
+			}
+			if end == Complete && w.steps < length {
+				active[kept] = w
+				kept++
+				continue
+			}
+			if j.steps[w.index], j.ends[w.index] = w.steps, end; end == Exhausted {
+				waiting = append(waiting, *w)
+				w.visits = visits{}
+			}
+		}
+		count = kept
+	}
+	return waiting
+}
+
+// proposeEdges draws an edge for each walker that begins a step on a row of equally likely edges.
+func (j *Job) proposeEdges(walkers []*walker, edges *[lanes]*graph.Vertex) {
+	blocks, uniform := j.cut.Blocks, !j.options.Weighted
+	for i, w := range walkers {
+		block, place := &blocks[w.at/graph.BlockSize], w.at%graph.BlockSize
+		var first, plain, weighted uint32
+		if block.PlainStart != nil {
+			first = block.PlainStart[place]
+			plain = block.PlainStart[place+1] - first
+		}
+		if block.WeightedStart != nil {
+			weighted = block.WeightedStart[place+1] - block.WeightedStart[place]
+		}
+		if plain+weighted == 0 || weighted > 0 && !uniform || w.phase != fresh {
+			edges[i] = nil
+		} else if pick := uint32(w.random.below(int(plain + weighted))); pick < plain {
+			edges[i] = &block.Plain[first+pick]
+		} else {
+			edges[i] = &block.Weighted[block.WeightedStart[place]+pick-plain]
+		}
+	}
+}
