@@ -1,0 +1,269 @@
+package edgefile
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/edgewalk/edgewalk/config"
+)
+
+// A detector works out a file's layout. It drops from its sample the rows that prove to be no edges.
+type detector struct {
+	*file
+	*sample
+	in     *config.Input
+	wanted [roles]string
+}
+
+func (f *file) inspect(cfg *config.Config) error {
+	text, err := openLines(f.source, cfg.Input.Encoding)
+	if err != nil {
+		return err
+	}
+	defer text.close()
+	d := &detector{file: f, in: &cfg.Input, wanted: fieldSettings(cfg.Input.Fields)}
+	if d.sample, err = readSample(text); err != nil {
+		return f.errorAt(text.number, err)
+	}
+	if !cfg.Upsert() {
+		d.wanted[idRole] = ""
+	}
+	if cfg.Input.Window == 0 {
+		d.wanted[timeRole] = ""
+	}
+	for _, detect := range []func() (*layout, error){d.detectMatrixMarket, d.detectKONECT, d.detectJSON, d.detectTable} {
+		if f.layout == nil {
+			if f.layout, err = detect(); err != nil {
+				return err
+			}
+		}
+	}
+	l := f.layout
+	if l.json == "" {
+		if err := d.settleColumns(l); err != nil {
+			return fmt.Errorf("%s: %w", f.name, err)
+		}
+	}
+	// With graph.undirected the engine mirrors every event.
+	l.gephi = l.json == "" && l.columns.has(directionRole) && !cfg.Graph.Undirected
+	l.mirror = l.mirror && !cfg.Graph.Undirected
+
+	f.notice("%s", l.describe(text.compression, text.charset.name))
+	if ignored := l.ignored(); len(ignored) > 0 {
+		f.notice(ignoring, strings.Join(ignored, ", "))
+	}
+	if len(d.comments) > 0 && strings.HasPrefix(d.comments[0].text, "# Undirected") && !cfg.Graph.Undirected {
+		f.notice("its comment calls the graph undirected, but edges count one way unless graph.undirected is set")
+	}
+	return nil
+}
+
+const ignoring = "ignoring %s; input.columns or input.fields.* can give a column a use, such as weight"
+
+func (d *detector) detectTable() (*layout, error) {
+	l := &layout{format: "table", delimiter: space, columns: inOrder(srcRole, dstRole)}
+	candidates := delimiters
+	for delimiter, name := range delimiterNames {
+		if name == d.in.Delimiter {
+			candidates = []byte{delimiter}
+		}
+	}
+	// Excel's way of naming the delimiter.
+	if len(d.rows) > 0 {
+		if named, ok := strings.CutPrefix(strings.ToLower(strings.Trim(d.rows[0].text, `"`)), "sep="); ok && named != "" && slices.Contains(delimiters, named[0]) {
+			candidates, l.skip, d.rows = []byte{named[0]}, d.rows[0].number, d.rows[1:]
+		}
+	}
+	at := absent
+	if d.in.Header != "no" {
+		at, l.delimiter = d.findNamedHeader(candidates)
+	}
+	hasHeader := at != absent
+	var err error
+	if hasHeader {
+		err = d.checkTitles(at, l.delimiter)
+	} else {
+		l.delimiter = guessDelimiter(d.rows, candidates)
+		at = d.countTitles(l.delimiter)
+	}
+	if at > 0 && err == nil {
+		d.notice("taking all up to line %d for a title", d.rows[at-1].number)
+		l.skip, d.rows = d.rows[at-1].number, d.rows[at:]
+	}
+	if !hasHeader && len(d.rows) > 0 {
+		hasHeader, err = d.opensWithHeader(l.delimiter)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if l.delimiter == space || len(d.rows) == 0 {
+		l.format, l.delimiter = "an edge list", space
+	}
+	if hasHeader {
+		line := d.rows[0]
+		l.header, l.skip, l.named, d.rows = cells(line.text, l.delimiter), line.number, true, d.rows[1:]
+		if err := d.useHeader(l); err != nil {
+			return nil, d.errorAt(line.number, err)
+		}
+	} else if found, ok := d.commentHeader(l.delimiter, table(d.rows, l.delimiter)); ok {
+		l.columns, l.named = found, true
+	}
+	return l, nil
+}
+
+func (d *detector) useHeader(l *layout) (err error) {
+	rows, number := table(d.rows, l.delimiter), 0
+	// R numbers its rows in a first column for which the header has no cell.
+	if len(rows) > 1 && len(rows) == count(rows, func(row []string) bool {
+		number++
+		return len(row) == len(l.header)+1 && row[0] == strconv.Itoa(number)
+	}) {
+		l.header = slices.Insert(l.header, 0, "")
+	}
+	if len(d.in.Columns) > 0 {
+		return nil
+	}
+	if l.columns, err = findColumns(l.header, d.wanted); err != nil {
+		return err
+	}
+	var free []int
+	for i, name := range l.header {
+		if name != "" && !slices.Contains(l.columns[:], i) {
+			free = append(free, i)
+		}
+	}
+	if len(free) == 2 && !l.columns.has(srcRole) && !l.columns.has(dstRole) && d.wanted[srcRole]+d.wanted[dstRole] == "" {
+		l.columns[srcRole], l.columns[dstRole], free = free[0], free[1], nil
+	}
+	if len(free) == 1 && l.columns.has(srcRole) != l.columns.has(dstRole) && d.wanted[srcRole]+d.wanted[dstRole] == "" {
+		l.columns[slices.Index(l.columns[:], absent)] = free[0]
+	}
+	for r := range roles {
+		switch {
+		case l.columns.has(r):
+		case d.wanted[r] != "":
+			return fmt.Errorf("the header %s has no column %s, which input.fields.%s names", quoted(strings.Join(l.header, ",")), quoted(d.wanted[r]), roleNames[r])
+		case r <= dstRole:
+			return fmt.Errorf("the header %s does not show which columns are the source and the target: set input.fields.src and input.fields.dst, or input.columns", quoted(strings.Join(l.header, ",")))
+		}
+	}
+	return nil
+}
+
+// settleColumns lets input.columns overrule the file, and holds the columns against the first rows.
+func (d *detector) settleColumns(l *layout) error {
+	rows := table(d.rows, l.delimiter)
+	if len(rows) == 0 {
+		return nil
+	}
+	l.width = max(len(l.header), len(rows[0]))
+	if len(d.in.Columns) > 0 {
+		l.named = true
+		for r, name := range roleNames {
+			l.columns[r] = slices.Index(d.in.Columns, name)
+		}
+	}
+	if l.header != nil {
+		l.width = len(l.header)
+	} else if l.columns[opRole] == 0 {
+		l.width = len(cells(d.rows[0].text, l.delimiter))
+	}
+	if err := d.findOps(l, rows); err != nil {
+		return err
+	}
+	if err := d.checkUses(l, rows); err != nil {
+		return err
+	}
+	l.decimal = d.decimalMark(l)
+	return nil
+}
+
+// findOps takes a column that holds only words for insert and delete as the op, whatever its name.
+func (d *detector) findOps(l *layout, rows [][]string) error {
+	if l.columns.has(opRole) || len(d.in.Columns) > 0 || l.width < 3 {
+		return nil
+	}
+	words := opWords(d.in)
+	if l.header != nil {
+		rows = nil
+		for _, line := range d.rows {
+			rows = append(rows, cells(line.text, l.delimiter))
+		}
+	}
+	for i := range min(l.width, 100) {
+		if !columnIs(rows, i, func(cell string) bool { return words[strings.ToLower(cell)] != 0 }) {
+			continue
+		}
+		switch {
+		case i == 0 && !l.named:
+			l.columns = inOrder(opRole, srcRole, dstRole)
+		case slices.Contains(l.columns[:], i):
+		case !l.named:
+			return fmt.Errorf("column %d may say insert or delete: name it op in input.columns, or _ to ignore it", i+1)
+		case !l.columns.has(opRole):
+			l.columns[opRole] = i
+		}
+	}
+	return nil
+}
+
+// checkUses drops the roles that these settings or these rows have no use for, and names missing ones.
+func (d *detector) checkUses(l *layout, rows [][]string) error {
+	c, widths := &l.columns, map[int]bool{}
+	for _, row := range rows {
+		widths[len(row)] = true
+	}
+	if !l.named && len(widths) > 3 {
+		return errors.New("the rows differ in length, as in an adjacency list, but each must be one edge: convert it, or set input.columns=src,dst to ignore the rest of each row")
+	}
+	if c.has(directionRole) && !columnIs(rows, c[directionRole], func(cell string) bool {
+		return strings.EqualFold(cell, "directed") || strings.EqualFold(cell, "undirected")
+	}) {
+		c[directionRole] = absent
+	}
+	if d.in.Window == 0 {
+		c[timeRole] = absent
+	} else if !c.has(timeRole) && d.wanted[timeRole] == "" {
+		return errors.New("input.window needs each row's time: name its column in input.columns or input.fields.time")
+	}
+	for r, name := range d.wanted {
+		if name != "" && (!c.has(role(r)) || !l.named) && len(d.in.Columns) == 0 {
+			return fmt.Errorf("input.fields.%s is %s, but no header has that name: use input.columns, or set input.header=yes", roleNames[r], quoted(name))
+		}
+	}
+	if l.format == "KONECT" && count(rows, func(row []string) bool { return len(row) > 2 }) == 0 && len(rows) < sampleRows {
+		c[weightRole] = absent
+	}
+	return nil
+}
+
+// decimalMark takes the setting, or else the first weight that proves a mark. Failing that, only a
+// file with semicolons is likely to come from a country of decimal commas.
+func (d *detector) decimalMark(l *layout) byte {
+	if mark, named := map[string]byte{"point": '.', "comma": ','}[d.in.Decimal]; named || !l.columns.has(weightRole) {
+		return mark
+	}
+	for _, line := range d.rows {
+		if row := l.unsigned(cells(line.text, l.delimiter)); l.columns[weightRole] < len(row) {
+			if weight := row[l.columns[weightRole]]; isNumeric(weight) {
+				if mark, _ := shownMark([]byte(weight)); mark != 0 {
+					return mark
+				}
+			}
+		}
+	}
+	if l.delimiter == ';' {
+		return 0
+	}
+	return '.'
+}
+
+func (l *layout) unsigned(row []string) []string {
+	if len(row) > 0 && sign(row[0]) != 0 && l.takesSign(len(row)) {
+		return row[1:]
+	}
+	return row
+}

@@ -1,0 +1,214 @@
+package edgefile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/edgewalk/edgewalk/schemas"
+)
+
+// A row is the fields of one line of a table, by role. A role with no column is empty.
+type row [roles][]byte
+
+func (p *parser) addRow(b *schemas.Batch, fields [][]byte) error {
+	l, given := p.layout, len(fields)
+	if fields = filled(fields); len(fields) == 0 || p.repeatsHeader(fields) {
+		return nil
+	}
+	p.rows++
+	direction := sign(fields[0])
+	if direction != 0 && l.takesSign(len(fields)) {
+		fields, given = fields[1:], given-1
+	} else {
+		direction = 1
+	}
+	if err := p.checkWidth(fields, given); err != nil {
+		return err
+	}
+	var r row
+	for role, i := range &l.columns {
+		if uint(i) < uint(len(fields)) {
+			r[role] = fields[i]
+		}
+	}
+	var err error
+	if len(r[opRole]) > 0 {
+		if direction, err = p.parseOp(r[opRole]); err != nil {
+			return err
+		}
+	}
+	weight := int64(schemas.Unit)
+	if l.columns.has(weightRole) {
+		if weight, err = p.parseWeight(r[weightRole], direction); err != nil || weight < 0 || weight == 0 && !p.upsert {
+			return err
+		}
+	}
+	if err := p.addEdge(b, &r, direction*weight, direction < 0); err != nil || !l.columns.has(timeRole) {
+		return err
+	}
+	at, err := parseTime(r[timeRole], p.now)
+	for len(b.Times) < b.Len() {
+		b.Times = append(b.Times, at)
+	}
+	return err
+}
+
+// repeatsHeader is true in files that were joined end to end.
+func (p *parser) repeatsHeader(fields [][]byte) bool {
+	return p.layout.header != nil && slices.EqualFunc(fields, p.layout.header, func(field []byte, name string) bool { return string(field) == name })
+}
+
+// checkWidth takes the fields up to the last that is filled, and how many the line had in all.
+func (p *parser) checkWidth(fields [][]byte, given int) error {
+	l := p.layout
+	needed := 1 + max(l.columns[srcRole], l.columns[dstRole])
+	if l.header != nil && l.delimiter != space || l.matrix != nil {
+		needed = max(needed, 1+l.columns[weightRole], 1+l.columns[opRole])
+	}
+	switch {
+	case given < needed:
+		return fmt.Errorf("an edge needs %d %s-separated columns here, but %s has %d (input.delimiter sets the separator)",
+			needed, delimiterNames[l.delimiter], quoted(bytes.Join(fields, []byte{l.delimiter})), given)
+	case l.header != nil && len(fields) > len(l.header) && len(p.cfg.Input.Columns) == 0:
+		return fmt.Errorf("%d columns under a header of %d: quote a value that holds a %s, or name the columns in input.columns",
+			len(fields), len(l.header), delimiterNames[l.delimiter])
+	case l.named || len(fields) <= 2 || l.columns.has(opRole):
+	case isNegative(fields[2]):
+		return fmt.Errorf("the unnamed third column is negative (%s), and a negative weight is no delete: say what it is in input.columns, such as src,dst,_ to ignore it", quoted(fields[2]))
+	case len(fields) > l.width && l.delimiter == space && !numeric.Match(fields[len(fields)-1]):
+		return errors.New("the line has more words than the first: quote an id that holds a space, or set input.columns=src,dst to ignore the rest")
+	}
+	if len(fields) > max(l.width, 1+slices.Max(l.columns[:])) && !p.noticed[ignoring] {
+		p.notice(ignoring, fmt.Sprintf("the extra columns of line %d and its like", p.lines.number))
+	}
+	return nil
+}
+
+func (p *parser) parseOp(word []byte) (int64, error) {
+	p.scratch = p.scratch[:0]
+	for _, c := range word {
+		if c-'A' < 26 {
+			c += 'a' - 'A'
+		}
+		p.scratch = append(p.scratch, c)
+	}
+	if direction := p.words[string(p.scratch)]; direction != 0 {
+		return direction, nil
+	}
+	if direction := p.words[string(bytes.ToLower(word))] + sign(word); direction != 0 {
+		return direction, nil
+	}
+	if direction, err := strconv.ParseInt(string(word), 10, 64); err == nil && p.layout.signedOps && direction*direction == 1 {
+		return direction, nil
+	}
+	return 0, fmt.Errorf("the op %s is neither insert nor delete: add it to input.insert-words or input.delete-words", quoted(word))
+}
+
+// parseWeight returns -1 for a row to leave out.
+func (p *parser) parseWeight(text []byte, direction int64) (int64, error) {
+	switch {
+	case len(text) == 0:
+		if p.layout.header != nil && direction > 0 && !p.noticed[noWeight] {
+			p.notice(noWeight, p.lines.number)
+		}
+		return schemas.Unit, nil
+	case !isNegative(text):
+	case p.cfg.Input.NegativeWeights == "skip":
+		p.notice("leaving out the rows with negative weights, the first on line %d", p.lines.number)
+		return -1, nil
+	default:
+		return 0, fmt.Errorf("the weight %s is negative, and is never taken for a delete: input.negative-weights=skip leaves such rows out, and input.columns can ignore the column", quoted(text))
+	}
+	weight, err := p.decimals.parse(text)
+	if err != nil && holdsTimes([][]string{{string(text)}}, 0) {
+		err = fmt.Errorf("%w; if the column is a time, say so in input.columns", err)
+	}
+	return weight, err
+}
+
+const noWeight = "taking an empty weight for 1, first on line %d"
+
+func (p *parser) addEdge(b *schemas.Batch, r *row, weight int64, deletes bool) error {
+	l := p.layout
+	var name, src, dst uint64
+	var err error
+	byID := p.upsert && l.columns.has(idRole)
+	if byID {
+		if name, err = p.pack(b, r, idRole); err != nil {
+			return err
+		}
+	}
+	if !byID || !deletes {
+		if src, err = p.pack(b, r, srcRole); err != nil {
+			return err
+		}
+		if dst, err = p.pack(b, r, dstRole); err != nil {
+			return err
+		}
+	}
+	op := schemas.Set
+	if deletes {
+		op = schemas.Remove
+	}
+	add := func(name, src, dst uint64) {
+		switch {
+		case !p.upsert:
+			b.Add(src, dst, weight)
+		case byID:
+			b.AddRow(op, name, src, dst, max(weight, 0))
+		default:
+			b.AddRow(op, b.PackPair(src, dst), src, dst, max(weight, 0))
+		}
+	}
+	add(name, src, dst)
+
+	bothWays := l.mirror || l.gephi && bytes.EqualFold(r[directionRole], []byte("undirected"))
+	if bothWays && !l.mirror && !p.noticed[gephiBothWays] {
+		p.notice(gephiBothWays)
+	}
+	bothWays = bothWays && (l.sides || !bytes.Equal(r[srcRole], r[dstRole]))
+	if byID && (l.mirror || l.gephi) {
+		// The way back is a row of its own, which goes when the row stops being undirected.
+		if name = b.PackPair(name, name); !bothWays {
+			op = schemas.Remove
+		}
+		add(name, dst, src)
+	} else if bothWays {
+		add(name, dst, src)
+	}
+	return nil
+}
+
+const gephiBothWays = "a row whose type is Undirected counts both ways"
+
+var endNames = [roles]string{srcRole: "source", dstRole: "target", idRole: "id"}
+
+func (p *parser) pack(b *schemas.Batch, r *row, role role) (uint64, error) {
+	id := plainID(r[role])
+	switch {
+	case len(id) == 0:
+		return 0, fmt.Errorf("the %s is empty", endNames[role])
+	case len(id) > schemas.MaxIDBytes:
+		return 0, fmt.Errorf("the %s has %d bytes, past the limit of %d", endNames[role], len(id), schemas.MaxIDBytes)
+	case p.layout.matrix != nil:
+		index, err := strconv.ParseUint(string(id), 10, 63)
+		if err != nil || index < 1 || index > p.layout.matrix.order {
+			return 0, fmt.Errorf("the index %s is not from 1 to %d", quoted(id), p.layout.matrix.order)
+		}
+		if !p.layout.sides {
+			return index, nil
+		}
+	case len(id) > 5 && id[len(id)-3] == '+' && id[len(id)-4] == 'E' && !p.noticed[rounded] && numeric.Match(id):
+		p.notice(rounded, quoted(id), p.lines.number)
+	}
+	if p.layout.sides && role != idRole {
+		p.scratch = append(append(p.scratch[:0], "LR"[role]), id...)
+		id = p.scratch
+	}
+	return b.Pack(id), nil
+}
+
+const rounded = "the id %s on line %d looks like a long number that a spreadsheet has rounded, which merges vertices; export the column as text"
