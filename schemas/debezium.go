@@ -44,8 +44,8 @@ func (d *Decoder) addChange(ctx context.Context, b *Batch) error {
 		(c.hasAfter.Kind != field.Missing || c.hasBefore.Kind != field.Missing || c.source.Kind == field.Object)
 	hasEdge := c.flat.src.Kind != field.Missing || c.flat.dst.Kind != field.Missing
 	switch {
-	case d.values.top.Kind == field.Null:
-		return d.addTombstone(ctx, b)
+	case d.values.top.Kind != field.Object:
+		return d.addFieldless(ctx, b)
 	case isEnvelope, c.op.Is("t") && !hasEdge, c.op.Is("d") && !hasEdge:
 		return d.addEnvelope(ctx, b)
 	case c.flatOp.Is("t"):
@@ -85,6 +85,9 @@ func (d *Decoder) addEnvelope(ctx context.Context, b *Batch) error {
 		}
 		return d.setChangedRow(ctx, b, c.after)
 	case "d":
+		if d.namedByEnds(c.before) && (!c.before.src.Present() || !c.before.dst.Present()) {
+			return c.explainBareDelete()
+		}
 		return d.removeRow(ctx, b, c.before)
 	case "t":
 		b.AddRow(Truncate, 0, 0, 0, 0)
@@ -93,6 +96,14 @@ func (d *Decoder) addEnvelope(ctx context.Context, b *Batch) error {
 		return ErrPassedOver
 	}
 	return fmt.Errorf("op %s is none of Debezium's c, r, u, d, t and m", excerpt(c.op.Bytes))
+}
+
+// explainBareDelete is for a delete that has nothing to name its row but its ends, and lacks one.
+func (c *debezium) explainBareDelete() error {
+	if c.before.src.Present() && c.before.dst.Kind == field.Null || c.before.dst.Present() && c.before.src.Kind == field.Null {
+		return ErrPassedOver // the row held no edge
+	}
+	return errors.New("the delete has no key, source or target: name the row's id in input.fields.id")
 }
 
 // addUpdate removes the old row too if the update changed its name. Debezium itself does that for keys.

@@ -119,7 +119,7 @@ func NewDecoder(o DecoderOptions) (*Decoder, error) {
 func (d *Decoder) Decode(ctx context.Context, b *Batch, key, value []byte) error {
 	events, text := len(b.Weights), len(b.Text)
 	own := isSingleObject(value) && fingerprintOf(value) == d.fingerprint && d.values.takesAvro
-	if own && !d.upsert && addPlainEvent(b, value[singleObjectHeader:]) {
+	if own && !d.upsert && addPlainEvent(b, value) {
 		return nil
 	}
 	b.Text = b.Text[:text]
@@ -137,7 +137,7 @@ func (d *Decoder) Decode(ctx context.Context, b *Batch, key, value []byte) error
 
 func (d *Decoder) decode(ctx context.Context, b *Batch, value []byte, own bool) error {
 	if own {
-		if err := d.ownPlan.Read(value[singleObjectHeader:]); err != nil {
+		if err := d.ownPlan.Read(value, singleObjectHeader); err != nil {
 			return err
 		}
 		return d.addEvent(ctx, b, d.ownRow)
@@ -150,14 +150,19 @@ func (d *Decoder) decode(ctx context.Context, b *Batch, value []byte, own bool) 
 		return err
 	}
 	switch {
-	case d.values.top.Kind == field.Null:
-		return d.addTombstone(ctx, b)
 	case d.values.top.Kind != field.Object:
-		return fmt.Errorf("the record is %s, and has no fields", d.values.top.Kind)
+		return d.addFieldless(ctx, b)
 	case d.changes != nil:
 		return d.addChange(ctx, b)
 	case d.commits != nil:
 		return d.addCommit(b)
 	}
 	return d.addEvent(ctx, b, d.row)
+}
+
+func (d *Decoder) addFieldless(ctx context.Context, b *Batch) error {
+	if kind := d.values.top.Kind; kind != field.Null {
+		return fmt.Errorf("the record is %s, and has no fields", kind)
+	}
+	return d.addTombstone(ctx, b)
 }

@@ -85,31 +85,39 @@ func (b *Batch) change(i int) (weight int64, deletes bool) {
 	return max(b.Weights[i], -b.Weights[i]), b.Weights[i] < 0
 }
 
-// addPlainEvent is the short cut for the usual body of event.avsc: a weight of 1 between two valid
+// addPlainEvent is the short cut for the usual record of event.avsc: a weight of 1 between two valid
 // ids. It reports false for any other, and the schema's plan then reads it or says what is wrong.
-func addPlainEvent(b *Batch, body []byte) bool {
-	if len(body) == 0 || body[0] != opInsert && body[0] != opDelete {
+func addPlainEvent(b *Batch, value []byte) bool {
+	i := singleObjectHeader
+	if len(value) <= i || value[i]&^opDelete != opInsert {
 		return false
 	}
-	src, i := plainID(b, body, 1)
-	dst, i := plainID(b, body, i)
-	if i != len(body)-1 || body[i] != weightNull {
-		return false
-	}
-	b.Add(src, dst, Unit-Unit*int64(body[0])) // opDelete is 2
-	return true
-}
-
-func plainID(b *Batch, body []byte, i int) (id uint64, next int) {
-	switch {
-	case uint(i) >= uint(len(body)):
-	case body[i] == idLong:
-		number, next := avro.Long(body, i+1)
-		return b.PackInt(number), next
-	case body[i] == idString:
-		if text, next := avro.Bytes(body, i+1); validID(text) {
-			return b.Pack(text), next
+	weight := Unit - Unit*int64(value[i]) // opDelete is 2
+	i++
+	var ends [2]uint64
+	for end := range ends {
+		switch {
+		case uint(i) >= uint(len(value)):
+			return false
+		case value[i] == idLong:
+			var number int64
+			number, i = avro.Long(value, i+1)
+			if ends[end] = uint64(number); number < 0 {
+				ends[end] = b.PackInt(number)
+			}
+		case value[i] == idString:
+			var text []byte
+			if text, i = avro.Bytes(value, i+1); !validID(text) {
+				return false
+			}
+			ends[end] = b.Pack(text)
+		default:
+			return false
 		}
 	}
-	return 0, -1
+	if i != len(value)-1 || value[i] != weightNull {
+		return false
+	}
+	b.Add(ends[0], ends[1], weight)
+	return true
 }

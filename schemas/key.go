@@ -59,7 +59,7 @@ func (k *keyReader) read(ctx context.Context) (*writerPlan, error) {
 		r.top = field.Value{Kind: field.Int, Int: int64(binary.BigEndian.Uint32(key))}
 	case len(key) == 8 && key[0] == 0 && (r.registry == nil || schemaIDOf(key) == 0):
 		r.top = field.Value{Kind: field.Int, Int: int64(binary.BigEndian.Uint64(key))}
-	case isRegistered(key) && r.registry != nil, isJSONObject(key):
+	case isRegistered(key) && key[1] == 0 && r.registry != nil, isJSONObject(key):
 		if err := r.readMarked(ctx, key); err != nil {
 			return nil, fmt.Errorf("key: %w", err)
 		}
@@ -80,6 +80,9 @@ func (k *keyReader) read(ctx context.Context) (*writerPlan, error) {
 
 // row returns the fields that the key shares with the value. A key without fields is the id.
 func (k *keyReader) row(ctx context.Context) (*row, error) {
+	if isSingleObject(k.key) {
+		return nil, fmt.Errorf("an Avro key is read only through a registry; input.fields.id=%s takes it as it is", KeyAsID)
+	}
 	if _, err := k.read(ctx); err != nil {
 		return nil, err
 	}
@@ -161,7 +164,7 @@ func (k *keyReader) readAvroMembers(writer *writerPlan) error {
 		p.plan = avro.Compile(writer.schema, &p.fields, new(field.Value))
 		k.plans[writer.id] = p
 	}
-	if err := p.plan.Read(k.key[registryHeader:]); err != nil {
+	if err := p.plan.Read(k.key, registryHeader); err != nil {
 		return fmt.Errorf("key: %w", err)
 	}
 	for i, node := range p.fields.Root.Children {

@@ -53,12 +53,12 @@ func (r *reader) read(ctx context.Context, value []byte) error {
 // readGiven has to try, because bare Avro can begin with any byte.
 func (r *reader) readGiven(ctx context.Context, value []byte) error {
 	if isSingleObject(value) && fingerprintOf(value) == r.givenFingerprint {
-		return r.readAvro(r.given, value[singleObjectHeader:])
+		return r.readAvro(r.given, value, singleObjectHeader)
 	}
 	if r.takesJSON && isJSONObject(value) && bytes.IndexByte(value, '}') > 0 && r.readJSON(value) == nil {
 		return nil
 	}
-	err := r.readAvro(r.given, value)
+	err := r.readAvro(r.given, value, 0)
 	if err != nil && (isSingleObject(value) || isRegistered(value) && r.registry != nil || isJSONObject(value)) {
 		return r.readMarked(ctx, value)
 	}
@@ -77,7 +77,7 @@ func (r *reader) readMarked(ctx context.Context, value []byte) error {
 		case !r.takesAvro:
 			return errors.New("the record is Avro, but input.format is json")
 		}
-		return r.readAvro(writer.plan, value[registryHeader:])
+		return r.readAvro(writer.plan, value, registryHeader)
 	case isJSONObject(value):
 		return r.readJSON(value)
 	case !isSingleObject(value):
@@ -88,16 +88,19 @@ func (r *reader) readMarked(ctx context.Context, value []byte) error {
 	return fmt.Errorf("no known Avro schema has the fingerprint %016x: give it in input.schema-file", fingerprintOf(value))
 }
 
-func (r *reader) readAvro(plan *avro.Plan, body []byte) error {
+func (r *reader) readAvro(plan *avro.Plan, value []byte, header int) error {
 	r.plan = plan
-	return plan.Read(body)
+	return plan.Read(value, header)
 }
 
 func (r *reader) readJSON(text []byte) error {
 	if !r.takesJSON {
 		return errors.New("the record is JSON, but input.format is avro")
 	}
-	return r.scanner.Scan(bytes.TrimPrefix(text, byteOrderMark), &r.wanted, &r.top)
+	if len(text) > 0 && text[0] != '{' {
+		text = bytes.TrimPrefix(text, byteOrderMark)
+	}
+	return r.scanner.Scan(text, &r.wanted, &r.top)
 }
 
 var byteOrderMark = []byte("\ufeff")

@@ -77,10 +77,10 @@ func compile(t *Type, node *field.Node) step {
 // Schema returns the writer's schema.
 func (p *Plan) Schema() *Type { return p.root.of }
 
-// Read reads one record, which must fill data.
-func (p *Plan) Read(data []byte) error {
+// Read reads one record, which must fill data after a header of this size.
+func (p *Plan) Read(data []byte, header int) error {
 	p.wanted.Clear()
-	if end := p.root.read(data, 0); end != len(data) {
+	if end := p.root.read(data, header); end != len(data) {
 		return finish(data, end)
 	}
 	return nil
@@ -120,7 +120,12 @@ func (s *step) read(data []byte, i int) int {
 		}
 		out.Kind, out.Bytes = field.Object, nil
 		for p := 0; p < len(s.parts) && i >= 0; p++ {
-			i = s.parts[p].read(data, i)
+			if part := &s.parts[p]; part.kind == longKind && part.out != nil {
+				part.out.Kind = field.Int
+				part.out.Int, i = Long(data, i)
+			} else {
+				i = part.read(data, i)
+			}
 		}
 	default:
 		return s.readRare(data, i)

@@ -125,16 +125,15 @@ func (t *Type) eachItem(data []byte, i int, read func(key []byte, i int) int) in
 
 // Long reads the long at i. The position it returns is negative if there is none.
 func Long(data []byte, i int) (int64, int) {
-	if i+8 <= len(data) {
-		// Ids vary in length, so a loop over their bytes would mispredict once for each.
-		word := binary.LittleEndian.Uint64(data[i:])
-		if stops := ^word & 0x8080808080808080; stops != 0 {
-			word &= stops ^ (stops - 1)
-			word = word&0x007f007f007f007f | word&0x7f007f007f007f00>>1
-			word = word&0x00003fff00003fff | word&0x3fff00003fff0000>>2
-			word = word&0x000000000fffffff | word&0x0fffffff00000000>>4
-			return int64(word>>1) ^ -int64(word&1), i + bits.TrailingZeros64(stops)>>3 + 1
-		}
+	// Ids vary in length, so a loop over their bytes would mispredict once for each.
+	word := field.Word(data, i)
+	stops := ^word & 0x8080808080808080
+	if next := i + bits.TrailingZeros64(stops)>>3 + 1; stops != 0 && next <= len(data) {
+		word &= stops ^ (stops - 1)
+		word = word&0x007f007f007f007f | word&0x7f007f007f007f00>>1
+		word = word&0x00003fff00003fff | word&0x3fff00003fff0000>>2
+		word = word&0x000000000fffffff | word&0x0fffffff00000000>>4
+		return int64(word>>1) ^ -int64(word&1), next
 	}
 	number, size := binary.Varint(data[i:])
 	switch {

@@ -2,7 +2,10 @@
 // The JSON scanner and the Avro plans fill the same values, so a feed's rules are written once.
 package field
 
-import "strings"
+import (
+	"encoding/binary"
+	"strings"
+)
 
 // MaxDepth is how deeply a record may nest.
 const MaxDepth = 64
@@ -54,6 +57,40 @@ type Node struct {
 	Name     string
 	Value    *Value
 	Children []*Node
+	// A short, plain name, its closing quote and a colon fit one word, which JSON matches at once.
+	word, mask uint64
+}
+
+func newNode(name string, value *Value) *Node {
+	node := &Node{Name: name, Value: value, word: 1}
+	unusual := func(c rune) bool { return c < ' ' || c > '~' || c == '"' || c == '\\' }
+	if len(name) <= 6 && !strings.ContainsFunc(name, unusual) {
+		node.word, node.mask = Word([]byte(name+`":`), 0), 1<<(8*(len(name)+2))-1
+	}
+	return node
+}
+
+// ChildAt returns the child whose name, closing quote and colon open a word of JSON, or nil.
+func (n *Node) ChildAt(word uint64) *Node {
+	for _, child := range n.Children {
+		if word&child.mask == child.word {
+			return child
+		}
+	}
+	return nil
+}
+
+// Word returns the eight bytes at i, first byte lowest, with zeros for those past the end.
+func Word(data []byte, i int) uint64 {
+	if last := len(data) - 8; last >= 0 {
+		from := min(i, last)
+		return binary.LittleEndian.Uint64(data[from:]) >> (8 * uint(i-from))
+	}
+	var word uint64
+	for end := len(data); end > i; end-- {
+		word = word<<8 | uint64(data[end-1])
+	}
+	return word
 }
 
 // Child returns the child of this name, or nil.
@@ -80,7 +117,7 @@ func (s *Selection) WantDotted(prefix []string, path string) *Value {
 	parent := s.reach(prefix)
 	value := s.Want(append(prefix[:len(prefix):len(prefix)], strings.Split(path, ".")...)...)
 	if parent.Child([]byte(path)) == nil {
-		parent.Children = append(parent.Children, &Node{Name: path, Value: value})
+		parent.Children = append(parent.Children, newNode(path, value))
 	}
 	return value
 }
@@ -90,7 +127,7 @@ func (s *Selection) reach(names []string) *Node {
 	for _, name := range names {
 		child := node.Child([]byte(name))
 		if child == nil {
-			child = &Node{Name: name, Value: new(Value)}
+			child = newNode(name, new(Value))
 			node.Children = append(node.Children, child)
 			s.values = append(s.values, child.Value)
 		}

@@ -1,7 +1,6 @@
 package jsonscan
 
 import (
-	"encoding/binary"
 	"fmt"
 	"math/bits"
 	"strings"
@@ -14,12 +13,16 @@ import (
 // shortDigits is the most digits that always fit an int64.
 const shortDigits = 18
 
+// ones times a byte repeats it throughout a word.
+const ones = 0x0101010101010101
+
 func (s *Scanner) number(text []byte, start int, out *field.Value) int {
 	first := start
 	if text[first] == '-' {
 		first++
 	}
-	i, number := first, int64(0)
+	count, number := leadingDigits(field.Word(text, first))
+	i := first + count
 	for ; uint(i) < uint(len(text)) && text[i]-'0' <= 9; i++ {
 		number = number*10 + int64(text[i]-'0')
 	}
@@ -55,6 +58,16 @@ func (s *Scanner) number(text []byte, start int, out *field.Value) int {
 	return i
 }
 
+// leadingDigits reads the digits that open a word without a branch, since ids vary in length.
+func leadingDigits(word uint64) (count int, number int64) {
+	word ^= ones * '0'
+	count = bits.TrailingZeros64((word|(word+ones*(0x80-10)))&(ones*0x80)) >> 3
+	word <<= uint(64 - 8*count)
+	word = (word * (10<<8 + 1) >> 8) & 0x00ff00ff00ff00ff
+	word = (word * (100<<16 + 1) >> 16) & 0x0000ffff0000ffff
+	return count, int64(word * (10000<<32 + 1) >> 32)
+}
+
 func (s *Scanner) digits(text []byte, start int) int {
 	i := start
 	for at(text, i)-'0' <= 9 {
@@ -83,18 +96,13 @@ func (s *Scanner) text(text []byte, i int, out *field.Value) int {
 // skipPlain finds the first quote, backslash, control or non-ASCII byte, eight bytes at a time.
 // A borrow can only mark bytes after a true match, so the lowest mark is exact.
 func skipPlain(text []byte, i int) int {
-	const ones = 0x0101010101010101
-	for ; i+8 <= len(text); i += 8 {
-		word := binary.LittleEndian.Uint64(text[i:])
+	for ; ; i += 8 {
+		word := field.Word(text, i) // the zeros past the end stop the search
 		marks := (word | (word - ones*' ') | (word ^ ones*'"' - ones) | (word ^ ones*'\\' - ones)) & (ones * 0x80)
 		if marks != 0 {
 			return i + bits.TrailingZeros64(marks)>>3
 		}
 	}
-	for i < len(text) && text[i]-' ' < utf8.RuneSelf-' ' && text[i] != '"' && text[i] != '\\' {
-		i++
-	}
-	return i
 }
 
 // unusualText reads a string with escapes or non-ASCII characters, from after its opening quote.

@@ -1,7 +1,7 @@
 // Package jsonscan reads chosen fields straight from JSON text, without allocating.
 //
 // It checks the whole of RFC 8259's grammar and of UTF-8. Beyond that it refuses nesting deeper than
-// field.MaxDepth, a wanted field that appears twice, and half a surrogate pair in a wanted string.
+// field.MaxDepth, a wanted field that appears twice, and half a surrogate pair in a name or a wanted string.
 package jsonscan
 
 import (
@@ -93,29 +93,29 @@ func (s *Scanner) object(text []byte, i int, node *field.Node, depth int) int {
 		if at(text, i) != '"' {
 			return s.expected(text, i, "a field's name")
 		}
-		var name []byte
-		if end := skipPlain(text, i+1); at(text, end) == '"' {
-			name, i = text[i+1:end], end+1
-		} else if name, i = s.unusualText(text, i+1, true); i == failed {
-			return failed
-		}
-		if i = skipSpace(text, i); at(text, i) != ':' {
-			return s.expected(text, i, "a colon")
-		}
 		var child *field.Node
 		var out *field.Value
 		if node != nil {
-			if child = node.Child(name); child != nil {
-				if out = child.Value; out.Kind != field.Missing {
-					s.err = fmt.Errorf("field %q appears twice", child.Name)
-					return failed
-				}
-			}
-		} else if depth == 1 && s.members != nil {
-			*s.members = append(*s.members, Member{Name: name})
-			out = &(*s.members)[len(*s.members)-1].Value
+			child = node.ChildAt(field.Word(text, i+1))
 		}
-		if i = s.value(text, skipSpace(text, i+1), child, out, depth); i == failed {
+		if child != nil {
+			out, i = child.Value, i+len(child.Name)+len(`"":`)
+		} else if child, out, i = s.name(text, i, node, depth); i == failed {
+			return failed
+		}
+		if out != nil && out.Kind != field.Missing {
+			s.err = fmt.Errorf("field %q appears twice", child.Name)
+			return failed
+		}
+		switch i = skipSpace(text, i); {
+		case at(text, i) == '"':
+			i = s.text(text, i, out)
+		case at(text, i)-'0' <= 9:
+			i = s.number(text, i, out)
+		default:
+			i = s.value(text, i, child, out, depth)
+		}
+		if i == failed {
 			return failed
 		}
 		switch i = skipSpace(text, i); at(text, i) {
@@ -127,6 +127,28 @@ func (s *Scanner) object(text []byte, i int, node *field.Node, depth int) int {
 			return s.expected(text, i, "a comma or }")
 		}
 	}
+}
+
+// name reads a field's name and colon, and says where its value and the fields within it belong.
+func (s *Scanner) name(text []byte, i int, node *field.Node, depth int) (child *field.Node, out *field.Value, next int) {
+	var name []byte
+	if end := skipPlain(text, i+1); at(text, end) == '"' {
+		name, i = text[i+1:end], end+1
+	} else if name, i = s.unusualText(text, i+1, true); i == failed {
+		return nil, nil, failed
+	}
+	if i = skipSpace(text, i); at(text, i) != ':' {
+		return nil, nil, s.expected(text, i, "a colon")
+	}
+	if node != nil {
+		if child = node.Child(name); child != nil {
+			out = child.Value
+		}
+	} else if depth == 1 && s.members != nil {
+		*s.members = append(*s.members, Member{Name: name})
+		out = &(*s.members)[len(*s.members)-1].Value
+	}
+	return child, out, i + 1
 }
 
 func (s *Scanner) array(text []byte, i, depth int) int {
