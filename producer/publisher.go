@@ -171,15 +171,15 @@ func (p *Publisher) takeOver(ctx context.Context) error {
 // reconnect starts over with a new producer, which settles the transaction in doubt. That would
 // also fence a successor, so it first makes sure that there is none.
 func (p *Publisher) reconnect(ctx context.Context) error {
-	if err := p.checkSuccessor(ctx); err != nil {
-		return err
-	}
 	client, err := p.newClient()
 	if err != nil {
 		return err
 	}
 	p.client.Close()
 	p.client = client
+	if err := p.checkSuccessor(ctx); err != nil {
+		return err
+	}
 	if err := p.takeOver(ctx); err != nil {
 		return err
 	}
