@@ -137,9 +137,7 @@ func (g *Graph) announce(changes graph.Changes) error {
 		in.weight = in.weight.Add(wide.From(weight))
 		in.fingerprint += uint64(weight) * sourceHash(src)
 	}
-	for i, key := range changes.Keys {
-		g.hitters.Update(key, changes.Weights[i])
-	}
+	g.hitters.UpdateAll(changes.Keys, changes.Weights)
 	if g.onHubs == nil {
 		return nil
 	}

@@ -66,13 +66,19 @@ type Names struct {
 
 // Name returns the id of v.
 func (n *Names) Name(v graph.Vertex) string {
+	var short [64]byte
+	return string(n.AppendName(short[:0], v))
+}
+
+// AppendName appends the id of v to buffer.
+func (n *Names) AppendName(buffer []byte, v graph.Vertex) []byte {
 	switch id := n.id(v); {
 	case id == noID:
-		return ""
+		return buffer
 	case id >= textFlag:
-		return string(n.text(id))
+		return append(buffer, n.text(id)...)
 	default:
-		return strconv.FormatUint(id, 10)
+		return strconv.AppendUint(buffer, id, 10)
 	}
 }
 
