@@ -42,12 +42,8 @@ type blockSums struct {
 
 // sums returns the running sums of v's weighted edges, or nil if the row is better scanned.
 func (c *Cache) sums(v graph.Vertex) []float64 {
-	const short = 4
 	block, cached := &c.cut.Blocks[v/graph.BlockSize], &c.blocks[v/graph.BlockSize]
 	from, to := block.WeightedStart[v%graph.BlockSize], block.WeightedStart[v%graph.BlockSize+1]
-	if to-from <= short {
-		return nil
-	}
 	if sums := cached.sums.Load(); sums != nil {
 		return (*sums)[from:to]
 	}

@@ -218,10 +218,34 @@ func TestStepsDoNotAllocate(t *testing.T) {
 	}
 }
 
+// regularCut gives each vertex the same number of random edges, plain or weighted.
+func regularCut(blocks, degree int, weighted bool) *graph.Cut {
+	size, random := blocks*graph.BlockSize, random(1)
+	live, all := graph.NewSet(size), make([]graph.Block, blocks)
+	for v := range graph.Vertex(size) {
+		live.Add(v)
+		block := &all[v/graph.BlockSize]
+		starts, targets := &block.PlainStart, &block.Plain
+		if weighted {
+			starts, targets = &block.WeightedStart, &block.Weighted
+		}
+		if *starts == nil {
+			*starts = []uint32{0}
+		}
+		for i := range degree {
+			if *targets = append(*targets, graph.Vertex(i*size/degree+random.below(size/degree))); weighted {
+				block.Weights = append(block.Weights, int64(1+random.below(graph.Unit-1)))
+			}
+		}
+		*starts = append(*starts, uint32(len(*targets)))
+	}
+	return graph.NewCut(size, live, all, nil)
+}
+
 func BenchmarkSteps(b *testing.B) {
-	cut, _ := randomGraph(200_000, 8).cut(graph.Options{ExactDegree: 1000, Weighted: true})
 	for name, o := range variants {
 		b.Run(name, func(b *testing.B) {
+			cut := regularCut(200, 16, o.Weighted)
 			o.Count, o.Length = 20_000, 80
 			for b.Loop() {
 				job, _ := New(cut, o)

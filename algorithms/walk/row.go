@@ -52,6 +52,15 @@ func (j *Job) loadRow(v graph.Vertex, r *row) {
 	}
 }
 
+// knownRow returns the row of v, in own if it is no hub, or nil if its edges are not all known.
+func (j *Job) knownRow(v graph.Vertex, own *row) *row {
+	if hub := j.cut.HubIndex(v); hub >= 0 {
+		return j.supply(hub).whole
+	}
+	own.Row = j.cut.Row(v)
+	return own
+}
+
 // draw picks a neighbour. The row must have one.
 func (r *row) draw(random *random, weighted bool) graph.Vertex {
 	if !weighted || len(r.Weighted) == 0 {
@@ -61,25 +70,49 @@ func (r *row) draw(random *random, weighted bool) graph.Vertex {
 		}
 		return r.Weighted[i-len(r.Plain)]
 	}
-	sums := r.sums
-	if sums == nil {
-		var room [64]float64
-		sums = appendSums(room[:0], r.Weights)
+	total := 0.0
+	if r.sums != nil {
+		total = r.sums[len(r.sums)-1]
+	} else {
+		for _, weight := range r.Weights {
+			total += float64(weight)
+		}
 	}
-	total := sums[len(sums)-1]
 	point := random.float() * (total + float64(len(r.Plain))*graph.Unit)
 	if point >= total && len(r.Plain) > 0 {
 		return r.Plain[random.below(len(r.Plain))]
 	}
-	first := 0
-	for size := len(sums); size > 1; {
-		half := size / 2
-		if sums[first+half-1] <= point {
-			first += half
-		}
-		size -= half
+	if r.sums != nil {
+		return r.Weighted[firstAbove(r.sums, point)]
 	}
-	return r.Weighted[first]
+	i := 0
+	for sum := float64(r.Weights[0]); sum <= point && i+1 < len(r.Weights); sum += float64(r.Weights[i]) {
+		i++
+	}
+	return r.Weighted[i]
 }
+
+// firstAbove returns the place of the first value above limit, or else of the last. It is a binary
+// search without branches, which random limits would mispredict half of the time.
+func firstAbove[T float64 | graph.Vertex](sorted []T, limit T) int {
+	first := 0
+	for size := len(sorted); size > 1; size -= size / 2 {
+		first += size / 2 & -bit(sorted[first+size/2-1] <= limit)
+	}
+	return first
+}
+
+func bit(set bool) int {
+	if set {
+		return 1
+	}
+	return 0
+}
+
+func contains(sorted []graph.Vertex, v graph.Vertex) bool {
+	return len(sorted) > 0 && (sorted[0] == v || sorted[firstAbove(sorted, v-1)] == v)
+}
+
+func (r *row) has(v graph.Vertex) bool { return contains(r.Plain, v) || contains(r.Weighted, v) }
 
 func (r *row) bytes() int64 { return int64(96 + 4*len(r.Plain) + 20*len(r.Weighted)) }

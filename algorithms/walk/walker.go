@@ -10,9 +10,6 @@ import (
 	"github.com/edgewalk/edgewalk/algorithms/graph"
 )
 
-// lanes is how many walkers advance together on one core, so that their cache misses overlap.
-const lanes = 64
-
 // walker is a walk in progress. It can wait in the middle of a step and lose nothing.
 type walker struct {
 	path   []graph.Vertex
@@ -96,78 +93,5 @@ func (j *Job) run(count int, load func(i int, w *walker)) {
 	slices.SortFunc(j.waiting, func(a, b walker) int { return cmp.Compare(a.index, b.index) })
 	if j.next = j.finish; len(j.waiting) > 0 && j.offer.Left > 0 {
 		j.next = j.refill
-	}
-}
-
-// runGroup steps the walkers in turn until each has ended or waits, and appends those that wait.
-func (j *Job) runGroup(group, waiting []walker) []walker {
-	var (
-		active  [lanes]*walker
-		edges   [lanes]*graph.Vertex
-		targets [lanes]graph.Vertex
-	)
-	count, length, simple := 0, uint32(j.options.Length), !j.options.remembers()
-	for i := range group {
-		if w := &group[i]; w.steps < length {
-			active[count] = w
-			count++
-		}
-	}
-	for count > 0 {
-		// Three short loops, not one long one: the processor then has many loads in flight.
-		if j.layers == nil {
-			j.proposeEdges(active[:count], &edges)
-		}
-		for i, edge := range edges[:count] {
-			if edge != nil {
-				targets[i] = *edge
-			}
-		}
-		kept := 0
-		for i, w := range active[:count] {
-			end := Complete
-			if edges[i] != nil && simple {
-				w.moveTo(targets[i])
-			} else {
-				if edges[i] != nil {
-					w.candidate, w.phase = targets[i], proposed
-				}
-				end = j.step(w)
-			}
-			if end == Complete && w.steps < length {
-				active[kept] = w
-				kept++
-				continue
-			}
-			if j.steps[w.index], j.ends[w.index] = w.steps, end; end == Exhausted {
-				waiting = append(waiting, *w)
-				w.visits = visits{}
-			}
-		}
-		count = kept
-	}
-	return waiting
-}
-
-// proposeEdges draws an edge for each walker that begins a step on a row of equally likely edges.
-func (j *Job) proposeEdges(walkers []*walker, edges *[lanes]*graph.Vertex) {
-	blocks, uniform := j.cut.Blocks, !j.options.Weighted
-	for i, w := range walkers {
-		block, place := &blocks[w.at/graph.BlockSize], w.at%graph.BlockSize
-		var first, plain, weighted uint32
-		if block.PlainStart != nil {
-			first = block.PlainStart[place]
-			plain = block.PlainStart[place+1] - first
-		}
-		if block.WeightedStart != nil {
-			weighted = block.WeightedStart[place+1] - block.WeightedStart[place]
-		}
-		if plain+weighted == 0 || weighted > 0 && !uniform || w.phase != fresh {
-			edges[i] = nil
-		} else if pick := uint32(w.random.below(int(plain + weighted))); pick < plain {
-			edges[i] = &block.Plain[first+pick]
-		} else {
-			edges[i] = &block.Weighted[block.WeightedStart[place]+pick-plain]
-		}
 	}
 }
