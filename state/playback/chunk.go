@@ -44,17 +44,8 @@ func appendChunk(data []byte, entries []entry) []byte {
 	room := data[len(data):cap(data)]
 	data = data[:len(data)+tagsSize+packKeys(room[:tagsSize], room[tagsSize:], entries)]
 
-	var places [chunkEntries]uint16
-	exceptions := 0
-	for i, e := range entries {
-		places[exceptions%chunkEntries] = uint16(i)
-		sign := e.weight >> 63
-		if e.weight^sign-sign != graph.Unit {
-			exceptions++
-		}
-	}
-	previous := uint16(0)
-	for _, place := range places[:exceptions] {
+	previous := 0
+	for place := skipUnits(entries, 0); place < len(entries); place = skipUnits(entries, place+1) {
 		head, weight := uint64(place-previous)<<1, entries[place].weight
 		if weight%graph.Unit == 0 {
 			head, weight = head|1, weight/graph.Unit
@@ -62,6 +53,19 @@ func appendChunk(data []byte, entries []entry) []byte {
 		data, previous = binary.AppendVarint(binary.AppendUvarint(data, head), weight), place
 	}
 	return disk.Seal(data, start)
+}
+
+// skipUnits returns the first place, from i on, whose weight is not ±Unit. It is not inlined, so
+// that its loop keeps its registers.
+//
+//go:noinline
+func skipUnits(entries []entry, i int) int {
+	for skipped, e := range entries[i:] {
+		if sign := e.weight >> 63; (e.weight^sign)-sign != graph.Unit {
+			return i + skipped
+		}
+	}
+	return len(entries)
 }
 
 func packKeys(tags, gaps []byte, entries []entry) (size int) {

@@ -35,11 +35,11 @@ type census map[uint64]int64
 
 func (c census) add(key uint64, weight int64) {
 	if (key+1)*0x9E3779B97F4A7C15>>(64-censusBits) == 0 {
-		c.addSampled(key, weight)
+		if c[key] += weight; c[key] == 0 {
+			delete(c, key)
+		}
 	}
 }
-
-func (c census) addSampled(key uint64, weight int64) { carries(c).add(key, weight) }
 
 func (c census) estimate() int64 { return int64(len(c)) << censusBits }
 
@@ -54,7 +54,7 @@ func (s *Store) compact() {
 			r.merging = true
 		}
 		s.merges++
-		go s.merge(inputs)
+		go s.replace(inputs)
 	}
 }
 
@@ -102,6 +102,13 @@ func countEntries(runs []*run) (total, outside int64) {
 	return total, total - largest
 }
 
+func sizeOf(runs []*run) (bytes int64) {
+	for _, r := range runs {
+		bytes += r.size
+	}
+	return bytes
+}
+
 func memoryOf(runs []*run) (bytes int64) {
 	for _, r := range runs {
 		if r.file == nil {
@@ -111,8 +118,8 @@ func memoryOf(runs []*run) (bytes int64) {
 	return bytes
 }
 
-// merge replaces inputs by their sum.
-func (s *Store) merge(inputs []*run) {
+// replace puts the sum of inputs in their place.
+func (s *Store) replace(inputs []*run) {
 	sum, err := mergeRuns(s.ctx, inputs, s.limits.runInMemory, s.folder.create)
 	if err == nil {
 		s.folder.hold(sum)

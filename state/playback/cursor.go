@@ -58,17 +58,10 @@ func (s spans) keep(entries []entry) []entry {
 			return rest
 		}
 		rest = rest[sort.Search(len(rest), func(i int) bool { return rest[i].key >= s[0].first }):]
-		inside := copyUpTo(entries[kept:], rest, s[0].last)
+		inside := copy(entries[kept:], rest[:countUpTo(rest, s[0].last)])
 		kept, rest, s = kept+inside, rest[inside:], s[1:]
 	}
 	return entries[:kept]
-}
-
-func copyUpTo(out, from []entry, last uint64) int {
-	if last == math.MaxUint64 {
-		return copy(out, from)
-	}
-	return copyBelow(out, from, last+1)
 }
 
 // readAhead is the most that one read fetches. It is at least maxChunkSize.

@@ -1,10 +1,6 @@
 package playback
 
-import (
-	"cmp"
-	"math/bits"
-	"slices"
-)
+import "sort"
 
 type entry struct {
 	key    uint64
@@ -12,7 +8,7 @@ type entry struct {
 }
 
 // carries makes wrapping sums exact: a key's true weight is its stored one plus 2^64 times its
-// carry. It is nearly always empty, so the merges pay only for a branch that is never taken.
+// carry. It is nearly always empty, so a sum pays only for a branch that is never taken.
 type carries map[uint64]int64
 
 func (c carries) add(key uint64, carry int64) {
@@ -21,69 +17,94 @@ func (c carries) add(key uint64, carry int64) {
 	}
 }
 
-// sum returns a+b modulo 2^64 and notes any carry.
-func (c carries) sum(key uint64, a, b int64) int64 {
-	total := a + b
-	if (a^total)&(b^total) < 0 {
-		c.add(key, a>>63|1)
-	}
-	return total
-}
-
-// mergeEvenly adds sorted a and b into out until one of the three ends, and returns how far it got
-// in each. It has no branch on the keys, whose order cannot be predicted.
-func mergeEvenly(out, a, b []entry, carried carries) (n, i, j int) {
-	for {
-		var wrapped uint64
-		if n, i, j, wrapped = mergeUntilWrap(out, a, b, n, i, j); wrapped == 0 {
-			return n, i, j
+// net sums the sorted entries of each key in place, modulo 2^64, and drops those that come to zero.
+func (c carries) net(entries []entry) []entry {
+	n := 0
+	for i := 0; i < len(entries); {
+		plain := copyPlain(entries[n:], entries[i:])
+		n, i = n+plain, i+plain
+		e := entries[i]
+		for i++; i < len(entries) && entries[i].key == e.key; i++ {
+			a, b := e.weight, entries[i].weight
+			if e.weight = a + b; (a^e.weight)&(b^e.weight) < 0 {
+				c.add(e.key, a>>63|1)
+			}
 		}
-		out[n] = entry{a[i].key, carried.sum(a[i].key, a[i].weight, b[j].weight)}
-		if i, j = i+1, j+1; out[n].weight != 0 {
+		if e.weight != 0 {
+			entries[n] = e
 			n++
 		}
 	}
+	return entries[:n]
 }
 
-// mergeUntilWrap makes no call, so that its variables stay in registers.
-func mergeUntilWrap(out, a, b []entry, n, i, j int) (_, _, _ int, wrapped uint64) {
-	for uint(n) < uint(len(out)) && uint(i) < uint(len(a)) && uint(j) < uint(len(b)) {
+// copyPlain copies entries up to the last, or to one that is zero or shares its key with the next.
+// It is not inlined, so that its loop keeps its registers.
+//
+//go:noinline
+func copyPlain(out, from []entry) int {
+	out, e := out[:len(from)], from[0]
+	for i, next := range from[1:] {
+		if e.key == next.key || e.weight == 0 {
+			return i
+		}
+		out[i], e = e, next
+	}
+	return len(from) - 1
+}
+
+// unevenRatio is the ratio of lengths from which a merge's branches are easy to predict.
+const unevenRatio = 12
+
+// merge fills out with the entries of a and b, all sorted. Equal keys stay apart.
+func merge(out, a, b []entry) {
+	if len(a) < len(b) {
+		a, b = b, a
+	}
+	if len(a) < unevenRatio*len(b) {
+		i, j, lastA, lastB := mergeEnds(out, a, b)
+		out, a, b = out[i+j:], a[i:lastA+1], b[j:lastB+1]
+	}
+	for _, e := range b {
+		n := copyBelow(out, a, e.key)
+		out[n] = e
+		out, a = out[n+1:], a[n:]
+	}
+	copy(out, a)
+}
+
+// mergeEnds merges inwards from both ends until a or b is nearly used up. It has no branch on the
+// keys, and its two halves do not wait for each other, which makes it twice as fast as one.
+func mergeEnds(out, a, b []entry) (i, j, lastA, lastB int) {
+	for lastA, lastB = len(a)-1, len(b)-1; i < lastA && j < lastB; {
 		x, y := a[i], b[j]
-		_, skipA := bits.Sub64(y.key, x.key, 0)
-		_, skipB := bits.Sub64(x.key, y.key, 0)
-		u, v := x.weight&int64(skipA-1), y.weight&int64(skipB-1)
-		total := u + v
-		if (u^total)&(v^total) < 0 {
-			return n, i, j, 1
+		fromA := oneIf(x.key <= y.key)
+		if x.key <= y.key {
+			y = x
 		}
-		out[n] = entry{min(x.key, y.key), total}
-		i, j, n = i+int(skipA^1), j+int(skipB^1), n+int(uint64(total|-total)>>63)
+		out[i+j] = y
+		i, j = i+fromA, j+(fromA^1)
+
+		x, y = a[lastA], b[lastB]
+		fromA = oneIf(x.key > y.key)
+		if x.key > y.key {
+			y = x
+		}
+		out[lastA+lastB+1] = y
+		lastA, lastB = lastA-fromA, lastB-(fromA^1)
 	}
-	return n, i, j, 0
+	return i, j, lastA, lastB
 }
 
-// mergeUnevenly is mergeEvenly for an a much denser than b, where the branch is easy to predict.
-func mergeUnevenly(out, a, b []entry, carried carries) (n, i, j int) {
-	for ; j < len(b); j++ {
-		y := b[j]
-		copied := copyBelow(out[n:], a[i:], y.key)
-		if n, i = n+copied, i+copied; n == len(out) || i == len(a) {
-			break
-		}
-		if a[i].key == y.key {
-			y.weight = carried.sum(y.key, a[i].weight, y.weight)
-			i++
-		}
-		if y.weight != 0 {
-			out[n] = y
-			n++
-		}
+func oneIf(condition bool) int {
+	if condition {
+		return 1
 	}
-	return n, i, j
+	return 0
 }
 
 func copyBelow(out, from []entry, limit uint64) int {
-	from = from[:min(len(from), len(out))]
+	out = out[:len(from)]
 	for i, e := range from {
 		if e.key >= limit {
 			return i
@@ -93,84 +114,7 @@ func copyBelow(out, from []entry, limit uint64) int {
 	return len(from)
 }
 
-// stream gives entries in rising order of key, a few at a time. Each batch is valid until the next
-// call, and an empty one is the last.
-type stream interface {
-	next() ([]entry, error)
-}
-
-// merger is the sum of two streams.
-type merger struct {
-	large, small stream
-	a, b, out    []entry
-	merge        func(out, a, b []entry, carried carries) (n, i, j int)
-	carried      carries
-}
-
-func (m *merger) next() (batch []entry, err error) {
-	for n := 0; ; {
-		if len(m.a) == 0 {
-			if m.a, err = m.large.next(); err != nil {
-				return nil, err
-			}
-		}
-		if len(m.b) == 0 {
-			if m.b, err = m.small.next(); err != nil {
-				return nil, err
-			}
-		}
-		aFirst, bFirst := precedes(m.a, m.b), precedes(m.b, m.a)
-		switch {
-		case n == len(m.out) || n > 0 && (aFirst || bFirst):
-			return m.out[:n], nil
-		case aFirst:
-			batch, m.a = m.a, nil
-			return batch, nil
-		case bFirst:
-			batch, m.b = m.b, nil
-			return batch, nil
-		}
-		made, i, j := m.merge(m.out[n:], m.a, m.b, m.carried)
-		n, m.a, m.b = n+made, m.a[i:], m.b[j:]
-	}
-}
-
-// precedes reports whether batch can be passed on whole, without a copy.
-func precedes(batch, other []entry) bool {
-	return len(other) == 0 || len(batch) > 0 && batch[len(batch)-1].key < other[0].key
-}
-
-// unevenRatio is the ratio of sizes from which mergeUnevenly is the faster.
-const unevenRatio = 6
-
-// sumOf returns the sum of one or more runs within the wanted spans. It joins the two smallest
-// again and again, as in a Huffman code, so that most entries pass through few merges. A key's
-// carry is final once the stream has reached that key.
-func sumOf(runs []*run, wanted spans) (stream, carries) {
-	type node struct {
-		stream
-		size int64
-	}
-	carried := carries{}
-	var nodes []node
-	for _, r := range runs {
-		nodes = append(nodes, node{newCursor(r, wanted), r.entries})
-		for key, carry := range r.carried {
-			if wanted.has(key) {
-				carried.add(key, carry)
-			}
-		}
-	}
-	for len(nodes) > 1 {
-		slices.SortFunc(nodes, func(a, b node) int { return cmp.Compare(a.size, b.size) })
-		small, large := nodes[0], nodes[1]
-		size := small.size + large.size
-		m := &merger{large: large.stream, small: small.stream, merge: mergeEvenly, carried: carried}
-		m.out = make([]entry, min(size+1, chunkEntries))
-		if large.size >= unevenRatio*small.size {
-			m.merge = mergeUnevenly
-		}
-		nodes[1], nodes = node{m, size}, nodes[1:]
-	}
-	return nodes[0].stream, carried
+// countUpTo returns how many of the sorted entries have a key of at most last.
+func countUpTo(entries []entry, last uint64) int {
+	return sort.Search(len(entries), func(i int) bool { return entries[i].key > last })
 }

@@ -15,27 +15,31 @@ type pending struct {
 	writer    writer
 }
 
-// stretch is entries[from:to], whose keys rise.
+// stretch is entries[from:to], which are sorted.
 type stretch struct{ from, to int32 }
 
 func (p *pending) add(keys []uint64, weights []int64) {
 	start := len(p.entries)
 	all := slices.Grow(p.entries, len(keys))[:start+len(keys)]
-	end := start
+	for len(keys) > 0 {
+		n := copySorted(all[start:], keys, weights)
+		p.stretches = append(p.stretches, stretch{int32(start), int32(start + n)})
+		start, keys, weights = start+n, keys[n:], weights[n:]
+	}
+	p.entries = all
+}
+
+// copySorted copies entries until a key falls.
+func copySorted(out []entry, keys []uint64, weights []int64) int {
+	out, weights = out[:len(keys)], weights[:len(keys)]
+	previous := uint64(0)
 	for i, key := range keys {
-		if weights[i] == 0 {
-			continue
+		if key < previous {
+			return i
 		}
-		if end > start && key <= all[end-1].key {
-			p.stretches, start = append(p.stretches, stretch{int32(start), int32(end)}), end
-		}
-		all[end] = entry{key, weights[i]}
-		end++
+		out[i], previous = entry{key, weights[i]}, key
 	}
-	if end > start {
-		p.stretches = append(p.stretches, stretch{int32(start), int32(end)})
-	}
-	p.entries = all[:end]
+	return len(keys)
 }
 
 // seal turns the entries into a run in memory, and forgets them.
@@ -50,15 +54,15 @@ func (p *pending) seal() *run {
 			part := p.entries[rest[0].from:rest[0].to]
 			p.parts, size, last = append(p.parts, part), size+len(part), max(last, part[len(part)-1].key)
 		}
-		p.writer.add(p.mergeParts(size, carried))
+		p.writer.add(carried.net(p.mergeParts(size)))
 	}
 	p.writer.end(carried)
 	p.entries, p.stretches = p.entries[:0], p.stretches[:0]
 	return p.writer.inMemory()
 }
 
-// mergeParts returns the sum of p.parts, merging them in pairs from one scratch buffer to the other.
-func (p *pending) mergeParts(size int, carried carries) []entry {
+// mergeParts merges p.parts in pairs, from one scratch buffer to the other.
+func (p *pending) mergeParts(size int) []entry {
 	parts := p.parts
 	for side := 0; len(parts) > 1; side ^= 1 {
 		p.scratch[side] = slices.Grow(p.scratch[side], size)
@@ -69,9 +73,8 @@ func (p *pending) mergeParts(size int, carried carries) []entry {
 			if 2*pair+1 < len(parts) {
 				b = parts[2*pair+1]
 			}
-			n, i, j := mergeEvenly(out, a, b, carried)
-			n += copy(out[n:], a[i:])
-			n += copy(out[n:], b[j:])
+			n := len(a) + len(b)
+			merge(out[:n], a, b)
 			parts[pair], out = out[:n], out[n:]
 		}
 		parts = parts[:(len(parts)+1)/2]

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"sync/atomic"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
@@ -49,15 +50,15 @@ func (s *Snapshot) Scan(ctx context.Context, hubs []graph.Vertex, each func(grap
 			return span{graph.EdgeKey(hub, 0), graph.EdgeKey(hub, math.MaxUint32)}
 		})
 	}
-	keys, weights := make([]uint64, chunkEntries), make([]int64, chunkEntries)
+	var out graph.Changes
 	var given int64
 	err := s.read(ctx, wanted, func(batch []entry) {
-		keys, weights := keys[:len(batch)], weights[:len(batch)]
+		keys, weights := slices.Grow(out.Keys[:0], len(batch))[:len(batch)], slices.Grow(out.Weights[:0], len(batch))[:len(batch)]
 		for i, e := range batch {
 			keys[i], weights[i] = e.key, e.weight
 		}
-		given += int64(len(batch))
-		each(graph.Changes{Keys: keys, Weights: weights})
+		out, given = graph.Changes{Keys: keys, Weights: weights}, given+int64(len(batch))
+		each(out)
 	})
 
 	_, outside := countEntries(s.runs)
@@ -89,7 +90,7 @@ func (s *Snapshot) read(ctx context.Context, wanted spans, each func([]entry)) e
 	} else if len(s.runs) == 0 || len(wanted) == 0 {
 		return ctx.Err()
 	}
-	sum, carried := sumOf(s.runs, wanted)
+	sum := sumOf(s.runs, wanted)
 	for {
 		batch, err := sum.next()
 		if err != nil {
@@ -98,8 +99,8 @@ func (s *Snapshot) read(ctx context.Context, wanted spans, each func([]entry)) e
 			return err
 		}
 		if len(batch) == 0 {
-			return carried.overflowUpTo(math.MaxUint64)
-		} else if err := carried.overflowUpTo(batch[len(batch)-1].key); err != nil {
+			return sum.carried.overflowUpTo(math.MaxUint64)
+		} else if err := sum.carried.overflowUpTo(batch[len(batch)-1].key); err != nil {
 			return err
 		}
 		each(batch)

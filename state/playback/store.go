@@ -150,13 +150,10 @@ func (s *Store) Keep(manifests ...Manifest) { s.folder.keepOnly(manifests) }
 
 // Bytes returns the size of the current runs, on disk or not. Files that only a snapshot or a kept
 // manifest needs are not counted.
-func (s *Store) Bytes() (bytes int64) {
+func (s *Store) Bytes() int64 {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for _, r := range s.runs {
-		bytes += r.size
-	}
-	return bytes
+	return sizeOf(s.runs)
 }
 
 // Close stops compaction and drops all that was not persisted. Snapshots can be scanned until they

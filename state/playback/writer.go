@@ -85,13 +85,14 @@ func (w *writer) spill() error {
 // leaves no file.
 func mergeRuns(ctx context.Context, runs []*run, limit int, create func() (*os.File, error)) (_ *run, err error) {
 	w := writer{create: create, limit: limit}
+	w.buffer = make([]byte, 0, min(sizeOf(runs), 2*writeSize)+2*maxChunkSize)
 	w.start()
 	defer func() {
 		if err != nil && w.run.file != nil {
 			_, _ = w.run.file.Close(), os.Remove(w.run.path)
 		}
 	}()
-	sum, carried := sumOf(runs, everything)
+	sum := sumOf(runs, everything)
 	for {
 		batch, err := sum.next()
 		if err != nil {
@@ -107,7 +108,7 @@ func mergeRuns(ctx context.Context, runs []*run, limit int, create func() (*os.F
 			}
 		}
 	}
-	w.end(carried)
+	w.end(sum.carried)
 	if err := w.spill(); err != nil {
 		return nil, err
 	}

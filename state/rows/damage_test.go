@@ -120,7 +120,7 @@ func TestDamageWhileOpenIsNotTakenForAMissingRow(t *testing.T) {
 
 // Pebble alone would hang on a table that it cannot write, and exit on a manifest.
 func TestAFullDiskIsAnError(t *testing.T) {
-	for _, file := range []string{".sst", "MANIFEST", "OPTIONS"} {
+	for _, file := range []string{"incoming", ".sst", "MANIFEST", "OPTIONS"} {
 		var full atomic.Bool
 		fs := errorfs.Wrap(vfs.Default, errorfs.InjectorFunc(func(op errorfs.Op) error {
 			if full.Load() && op.Kind == errorfs.OpFileWrite && strings.Contains(op.Path, file) {
@@ -128,7 +128,7 @@ func TestAFullDiskIsAnError(t *testing.T) {
 			}
 			return nil
 		}))
-		dir, o := t.TempDir(), Options{Upsert: true}
+		dir, o := t.TempDir(), Options{Upsert: true, Window: window}
 		s, err := open(dir, Manifest{}, o, fs)
 		must(t, err)
 		h := &harness{Store: s, t: t, graph: weights{}}

@@ -1,12 +1,18 @@
 package rows
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"sync"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/bloom"
+	"github.com/cockroachdb/pebble/v2/objstorage/objstorageprovider"
+	"github.com/cockroachdb/pebble/v2/sstable"
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/edgewalk/edgewalk/state/internal/disk"
@@ -19,8 +25,9 @@ import (
 // good, and callers wait for their work or for a failure, whichever comes first. A failed database
 // is abandoned, not closed: it is only a working copy.
 type database struct {
-	db  *pebble.DB
-	dir string
+	db      *pebble.DB
+	options *pebble.Options
+	dir     string
 
 	once   sync.Once
 	failed chan struct{}
@@ -39,18 +46,45 @@ func openDatabase(dir string, fs vfs.FS) (*database, error) {
 			DataCorruption:  func(info pebble.DataCorruptionInfo) { d.fail(disk.Damaged(info.Path, info.Details)) },
 		},
 		// Memtables are counted against the cache.
-		CacheSize:             64 << 20,
-		MemTableSize:          8 << 20,
+		CacheSize:             32 << 20,
+		MemTableSize:          4 << 20,
 		L0CompactionThreshold: 4,
 		MaxManifestFileSize:   1 << 20,
 		MaxOpenFiles:          500,
 	}
 	options.Levels[0].FilterPolicy = bloom.FilterPolicy(10)
 	options.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionNone })
+	options.Experimental.DisableIngestAsFlushable = func() bool { return true } // That needs a log.
+	if os.Getenv("ROWBLK") != "" {
+		options.Experimental.EnableColumnarBlocks = func() bool { return false }
+	}
+	options.Levels[0].IndexBlockSize = 256 << 10 // One level of index saves a step in each lookup.
+	options.EnsureDefaults()
+	d.options = options
 	return d, d.do(func() (err error) {
 		d.db, err = pebble.Open(dir, options)
 		return err
 	})
+}
+
+// ingest writes sorted rows straight to a table file. An empty value deletes its key.
+func (d *database) ingest(rows func(each func(key, value []byte) error) error) error {
+	path := filepath.Join(d.dir, "incoming")
+	file, err := d.options.FS.Create(path, vfs.WriteCategoryUnspecified)
+	if err != nil {
+		return err
+	}
+	table := sstable.NewWriter(objstorageprovider.NewFileWritable(file), d.options.MakeWriterOptions(0, d.db.TableFormat()))
+	err = rows(func(key, value []byte) error {
+		if len(value) == 0 {
+			return table.Delete(key)
+		}
+		return table.Set(key, value)
+	})
+	if err := cmp.Or(err, table.Close()); err != nil {
+		return err
+	}
+	return d.db.Ingest(context.Background(), []string{path})
 }
 
 // do runs work, whose error fails the database. After a failure work may still be running, so it

@@ -29,7 +29,7 @@ type Snapshot struct {
 	released bool
 }
 
-// Snapshot freezes the present content, at the cost of writing out a few megabytes and linking the
+// Snapshot freezes the present content, at the cost of writing out what is in memory and linking the
 // database's files. The caller must release it.
 func (s *Store) Snapshot() (*Snapshot, error) {
 	if s.options.Temporary {
@@ -41,7 +41,9 @@ func (s *Store) Snapshot() (*Snapshot, error) {
 	snapshot.facts.Tables = slices.Clone(s.facts.Tables)
 	path := filepath.Join(s.folder.dir, snapshot.name)
 	err := s.do(func() error {
-		if err := s.db.Flush(); err != nil {
+		if err := s.spill(); err != nil {
+			return err
+		} else if err := s.db.Flush(); err != nil {
 			return err
 		}
 		return s.db.Checkpoint(path)

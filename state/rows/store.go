@@ -57,6 +57,8 @@ type Store struct {
 	facts   facts
 	*database
 	folder *folder
+	// recent is nil without upsert semantics.
+	recent *recent
 	// broken is set when Apply stops half-way: the rows and what was emitted no longer agree.
 	broken error
 
@@ -98,7 +100,9 @@ func open(dir string, from Manifest, options Options, fs vfs.FS) (*Store, error)
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(working))
 	}
-	s.batch = s.db.NewBatch()
+	if s.batch = s.db.NewBatch(); options.Upsert {
+		s.recent = newRecent()
+	}
 	return s, nil
 }
 
@@ -150,7 +154,10 @@ func (s *Store) piece(emit Emit, work func() error) error {
 		if err := work(); err != nil {
 			return err
 		}
-		return s.batch.Commit(pebble.NoSync)
+		if err := s.batch.Commit(pebble.NoSync); err != nil || s.recent == nil || !s.recent.isFull() {
+			return err
+		}
+		return s.spill()
 	})
 	if err != nil {
 		return err

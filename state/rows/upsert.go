@@ -66,8 +66,8 @@ func (s *Store) writeQueued(emit Emit) error {
 				return err
 			}
 			for ; err == nil && len(rest) > 0 && !s.out.isFull(); rest = rest[1:] {
-				var old []byte
-				if stored.SeekPrefixGE(key(rest[0])) {
+				old, isRecent := s.recent.get(key(rest[0]))
+				if !isRecent && stored.SeekPrefixGE(key(rest[0])) {
 					old = stored.Value()
 				}
 				// The next seek would forget an error, and the row would pass for a new one.
@@ -97,10 +97,8 @@ func (s *Store) replace(key, old, value []byte) error {
 			return err
 		}
 	}
-	if len(value) == 0 {
-		err = s.batch.Delete(key, nil)
-	} else if edge, err = s.schedule(key, value); err == nil {
-		err = s.batch.Set(key, value, nil)
+	if s.recent.put(key, value); len(value) > 0 {
+		edge, err = s.schedule(key, value)
 	}
 	if bytes.Equal(oldEdge, edge) {
 		return err
@@ -142,11 +140,15 @@ func (s *Store) expireRow(key, edge []byte) error {
 	if len(key) <= timeKeySize {
 		return errRecord
 	}
+	s.recent.put(key[timeKeySize:], nil)
 	_, err := s.out.add(edge, -1)
-	return errors.Join(err, s.batch.Delete(key, nil), s.batch.Delete(key[timeKeySize:], nil))
+	return errors.Join(err, s.batch.Delete(key, nil))
 }
 
 func (s *Store) truncate(table int, emit Emit) error {
+	if err := s.do(s.spill); err != nil {
+		return err
+	}
 	lower, upper := appendTableKey(nil, table), append(appendTableKey(nil, table), afterNames)
 	found := false
 	err := s.sweep(lower, upper, emit, func(key, value []byte) error {
@@ -161,4 +163,12 @@ func (s *Store) truncate(table int, emit Emit) error {
 		return err
 	}
 	return s.piece(emit, func() error { return s.batch.DeleteRange(lower, upper, nil) })
+}
+
+// spill moves the recent rows into the database.
+func (s *Store) spill() error {
+	if s.recent == nil || s.recent.rows == 0 {
+		return nil
+	}
+	return s.ingest(s.recent.drain)
 }
