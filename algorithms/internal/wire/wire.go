@@ -89,6 +89,17 @@ func (r *Reader) Count(limit int) int {
 	return int(count)
 }
 
+// Text reads a length and then so many bytes.
+func (r *Reader) Text() string {
+	size := r.Count(len(r.rest))
+	if !r.Holds(size) {
+		return ""
+	}
+	text := string(r.rest[:size])
+	r.rest = r.rest[size:]
+	return text
+}
+
 // Close returns the first failure. Unread bytes are one.
 func (r *Reader) Close() error {
 	r.Require(len(r.rest) == 0, "bytes are left over")

@@ -1,0 +1,200 @@
+package randomorder
+
+import (
+	"encoding/binary"
+	"math"
+	"unsafe"
+
+	"github.com/edgewalk/edgewalk/algorithms/internal/mix"
+)
+
+// thinning is what the rate of starts is multiplied by when the trials outgrow their room.
+const thinning = 0.8
+
+// Sampler reads a stream of edges. It is not safe for concurrent use.
+type Sampler struct {
+	options Options
+	salt    uint64
+	// random is the state of a SplitMix64 generator.
+	random uint64
+	edges  int64
+	table  table
+	// starts are trials whose first window is the whole stream so far. Each vertex has rate of them
+	// on average, and never more than when it first came.
+	starts []trial
+	rate   float64
+	room   int
+	// cohorts are copies of starts, made when the stream's length was a power of two, oldest first.
+	cohorts []cohort
+	order   orderCheck
+}
+
+// trial is one attempt at a walk.
+type trial struct {
+	// path is known up to the step in progress, whose end is a reservoir of one edge.
+	path [MaxLength + 1]int32
+	// since is, for each step, how many edges its vertex had been seen with when its window opened.
+	since [MaxLength]int64
+	// choices is the product, over fresh steps, of the number of edges in the window to choose from.
+	choices float32
+	// fresh has bit i set if step i, counted from 0, takes an edge from its window.
+	fresh uint8
+}
+
+// New returns a sampler that has seen no edge.
+func New(options Options) (*Sampler, error) {
+	if err := options.Check(math.MaxInt64); err != nil {
+		return nil, err
+	}
+	salt, room := mix.Salt(options.Seed), options.Trials()
+	return &Sampler{options: options, salt: salt, random: mix.Word(salt), rate: room / 2, room: int(room), table: newTable()}, nil
+}
+
+// Options returns what the sampler was made with.
+func (s *Sampler) Options() Options { return s.options }
+
+// Add reads the next edge, between the vertices with these ids. It does not keep the slices.
+func (s *Sampler) Add(a, b []byte) {
+	hashA, hashB := s.hash(a), s.hash(b)
+	s.order.see(hashA, s.edges)
+	u, v := s.see(a, hashA), absent
+	if string(a) != string(b) {
+		v = s.see(b, hashB)
+	}
+	s.offer(u, b)
+	s.offer(v, a)
+	s.edges++
+	for len(s.starts) > s.room {
+		s.thin()
+	}
+	s.advanceCohorts()
+	if s.table.crowded() {
+		s.sweep()
+	}
+}
+
+func (s *Sampler) hash(id []byte) uint64 {
+	hash := s.salt + uint64(len(id))
+	for ; len(id) > 8; id = id[8:] {
+		hash = mix.Keyed(hash, binary.LittleEndian.Uint64(id))
+	}
+	var last [8]byte
+	copy(last[:], id)
+	return mix.Keyed(hash, binary.LittleEndian.Uint64(last[:]))
+}
+
+func (s *Sampler) uniform() float64 {
+	s.random += mix.Golden
+	return mix.Uniform(mix.Word(s.random))
+}
+
+// startsAt rounds the rate up or down by a vertex's hash.
+func (s *Sampler) startsAt(hash uint64) int32 { return int32(s.rate + mix.Uniform(hash)) }
+
+// see counts an edge at a vertex, if any trial cares. The rate only falls, so a vertex that is due
+// starts and is not in the table has never come before.
+func (s *Sampler) see(id []byte, hash uint64) int32 {
+	v := s.table.find(id)
+	if v == absent {
+		count := s.startsAt(hash)
+		if count == 0 {
+			return absent
+		}
+		v = s.table.add(string(id))
+		s.table.vertices[v].waiting[startsLane] = span{int32(len(s.starts)), count}
+		for range count {
+			s.starts = append(s.starts, trial{path: [MaxLength + 1]int32{v}, choices: 1, fresh: 1})
+		}
+	}
+	s.table.vertices[v].seen++
+	return v
+}
+
+// offer shows an edge to the trials that wait at one of its ends.
+func (s *Sampler) offer(v int32, other []byte) {
+	if v == absent {
+		return
+	}
+	at := s.table.vertices[v]
+	s.sample(at.waiting[startsLane].of(s.starts), 0, at.seen, other)
+	for i := range s.cohorts {
+		if c := &s.cohorts[i]; c.step < s.options.Length {
+			s.sample(at.waiting[c.lane()].of(c.trials), c.step, at.seen, other)
+		}
+	}
+}
+
+// sample gives the window's n-th edge to each trial with chance 1/n, skipping from one to the next.
+func (s *Sampler) sample(trials []trial, step int, seen int64, other []byte) {
+	if len(trials) == 0 {
+		return
+	}
+	chance, target := 1/float64(seen-trials[0].since[step]), absent
+	for i := 0; i < len(trials); i++ {
+		if chance < 1 {
+			// The first test is implied by the second, and usually spares its logarithms.
+			u, left := s.uniform(), float64(len(trials)-i)
+			if u > chance*left {
+				return
+			}
+			skipped := math.Log1p(-u) / math.Log1p(-chance)
+			if skipped >= left {
+				return
+			}
+			i += int(skipped)
+		}
+		if target == absent {
+			target = s.table.intern(other)
+		}
+		trials[i].path[step+1] = target
+	}
+}
+
+// thin lowers the rate, and drops the starts that are then too many.
+func (s *Sampler) thin() {
+	s.rate *= thinning
+	kept := s.starts[:0]
+	for i := 0; i < len(s.starts); {
+		at := &s.table.vertices[s.starts[i].path[0]]
+		had := at.waiting[startsLane]
+		count := min(had.size, s.startsAt(s.hash([]byte(at.id))))
+		at.waiting[startsLane] = span{int32(len(kept)), count}
+		kept, i = append(kept, s.starts[i:i+int(count)]...), i+int(had.size)
+	}
+	s.starts = kept
+}
+
+// Bytes returns the memory that the sampler holds.
+func (s *Sampler) Bytes() int64 {
+	trials := cap(s.starts)
+	for _, c := range s.cohorts {
+		trials += cap(c.trials)
+	}
+	return int64(trials)*int64(unsafe.Sizeof(trial{})) + s.table.bytes()
+}
+
+// orderCheck looks for the commonest sign of a stream that was not shuffled: edges begin at the vertex
+// of the edge before more often than at that of one long ago.
+type orderCheck struct {
+	last, anchor uint64
+	excess       int64
+}
+
+func (o *orderCheck) see(first uint64, position int64) {
+	const anchorEvery = 64
+	if first == o.last {
+		o.excess++
+	}
+	if position%anchorEvery == 0 {
+		// One comparison in 64 stands for all of them.
+		if first == o.anchor {
+			o.excess -= anchorEvery
+		}
+		o.anchor = first
+	}
+	o.last = first
+}
+
+func (o *orderCheck) grouped(edges int64) bool {
+	return float64(o.excess) > 0.05*float64(edges)+16*math.Sqrt(float64(edges))
+}
