@@ -1,0 +1,128 @@
+package system
+
+import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+)
+
+func (b browser) search(id string) {
+	b.t.Helper()
+	b.press("/" + id + kb.Enter)
+	b.expect(`document.getElementById('vertex-id').textContent === %s`, id)
+}
+
+func TestPageFollowsTheService(t *testing.T) {
+	s := startService(t)
+	b := openPage(t, s.address)
+	b.expect(`/No events yet|The graph is empty/.test(document.body.innerText)`)
+	b.look("empty")
+
+	s.send(append(community(), "<b>not an event</b>")...)
+	b.sees("#state", "Live")
+	b.sees("#tiles", "902 so far")
+	b.sees("#ranks tbody tr:first-child", oddID)
+	b.sees("#targets", oddID)
+	b.sees("#edges", "→")
+	b.sees("#walks", "→")
+	b.sees("#rejects", "<b>not an event</b>")
+	b.sees("#workers", "alone")
+
+	// The keyboard's focus outlives the updates.
+	b.do(chromedp.Focus(chromedp.CSS(`#ranks a[title="hub"]`)))
+	s.send(botFollows("insert")...)
+	b.sees("#movers .halves > :first-child", "bot")
+	s.send(botFollows("delete")...)
+	b.sees("#movers .halves > :last-child", "bot")
+	b.expect(`document.activeElement.title === 'hub'`)
+
+	b.press(kb.Enter)
+	b.sees("#vertex-facts", "Sketched")
+	b.sees("#vertex-walks text", "fan")
+	b.sees("#vertex-closest", "sampled vertices")
+	b.search("bot")
+	b.sees("#vertex-message", "No live vertex")
+	b.search(oddID)
+	b.sees("#vertex-facts", "Kept exactly")
+	b.sees("#vertex-closest", "loner")
+	b.expect(`document.querySelectorAll('main img, main b').length === 0`)
+	b.look("light")
+
+	const background = `getComputedStyle(document.body).backgroundColor`
+	b.prefer("dark")
+	b.expect(background + ` === 'rgb(14, 19, 23)'`)
+	b.look("dark")
+	b.do(chromedp.Click(chromedp.CSS("#theme")), chromedp.EmulateViewport(360, 740), chromedp.Reload())
+	b.expect(background + ` === 'rgb(244, 246, 247)'`)
+	b.sees("#vertex-walks text", "hub")
+	b.look("phone")
+	b.press(kb.Escape)
+	b.expect(`document.getElementById('vertex').hidden && document.activeElement.id === 'search-id'`)
+
+	b.do(chromedp.EmulateViewport(900, 900), chromedp.Click(chromedp.CSS("#pause")))
+	b.sees("#state", "Paused")
+	b.do(chromedp.Click(chromedp.CSS("#pause")))
+	b.sees("#state", "Live")
+	s.stop()
+	b.sees("#notice", "the last one received")
+	b.look("disconnected")
+	s.start()
+	b.sees("#state", "Live") // with no new event
+	b.sees("#ranks", oddID)
+}
+
+func TestPageAsksForItsToken(t *testing.T) {
+	s := startService(t, "--http.token", "sesame")
+	s.send(community()...)
+	b := openPage(t, s.address)
+	b.sees("#login", "needs its token")
+	b.press("wrong" + kb.Enter)
+	b.sees("#login-error", "refused")
+	b.look("locked")
+	b.press("sesame" + kb.Enter)
+	b.sees("#ranks", "hub")
+	b.do(chromedp.Reload())
+	b.sees("#ranks", "hub")
+}
+
+// The real service catches up too quickly to be watched, so a proxy holds it in that state.
+func TestPageSaysThatItIsCatchingUp(t *testing.T) {
+	s := startService(t, "--epoch.max-passes", "1")
+	s.send(community()...)
+	await(t, s.address, "/api/v1/epoch", `"events":902`)
+	mux := http.NewServeMux()
+	mux.Handle("/", httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: s.address}))
+	mux.HandleFunc("/api/v1/status", func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprint(w, `{"epoch":1,"ready":false,"catching_up":true,"events":902,"rejected":0,"lag":1234567,"workers":["north","south"]}`)
+	})
+	proxy := httptest.NewServer(mux)
+	t.Cleanup(proxy.Close)
+
+	b := openPage(t, proxy.Listener.Addr().String())
+	b.sees("#notice", "1,234,567 records still to read. The results below are behind")
+	b.sees("#warnings", "Warning")
+	b.sees("#workers", "south")
+	b.look("catching-up")
+}
+
+// With -screenshots this waits for a history to build up, and page.png is the README's picture.
+func TestPageOfTheDemo(t *testing.T) {
+	address := freeAddress(t)
+	background(t, nil, binary, "demo", "--http.listen", address)
+	await(t, address, "/healthz", "ok")
+	b := openPage(t, address)
+	b.sees("#state", "Live")
+	if *screenshots != "" {
+		b.sees("#movers .halves > :last-child", "bot")
+		b.look("demo")
+	}
+	b.do(chromedp.Click(chromedp.CSS("#ranks a")))
+	b.sees("#vertex-walks", "random walks")
+	b.look("page")
+}
