@@ -113,4 +113,7 @@ func TestTLS(t *testing.T) {
 	}
 	response.Body.Close()
 	donor.Client().CloseIdleConnections()
+	if err := Probe(t.Context(), config.HTTP{Listen: s.Addr(), TLS: config.ServerTLS{CertFile: file}}, "/healthz"); err != nil {
+		t.Error(err)
+	}
 }
