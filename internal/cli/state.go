@@ -118,11 +118,7 @@ are then lost. The output topics stay, and epoch numbers go on rising. The servi
 				cmd.PrintErrf("%s does not exist, so there is nothing to reset\n", cfg.State.Dir)
 				return nil
 			}
-			folder, err := checkpoint.Open(cfg.State.Dir)
-			if err != nil {
-				return err
-			}
-			if err := errors.Join(folder.Reset(), folder.Close()); err != nil {
+			if err := service.Reset(cfg.State.Dir); err != nil {
 				return err
 			}
 			cmd.PrintErrf("cleared the state in %s\n", cfg.State.Dir)

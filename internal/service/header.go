@@ -24,30 +24,40 @@ type progress struct {
 	Events, Rejected int64
 	// Rejects are those not yet published.
 	Rejects []schemas.Reject
+	// Truncated is set once the operator has let it go on from a log shorter than an epoch had covered.
+	Truncated bool
 }
+
+func (p *progress) partial() bool { return p.Truncated || p.Cut.Partial() }
 
 // Header describes a checkpoint.
 type Header struct {
-	Version  int             `json:"version"`
-	Time     time.Time       `json:"time"`
-	Events   int64           `json:"events"`
-	Rejected int64           `json:"rejected"`
-	Cut      consumer.Cut    `json:"cut"`
-	Engine   engine.Manifest `json:"engine"`
+	Version   int             `json:"version"`
+	Time      time.Time       `json:"time"`
+	Events    int64           `json:"events"`
+	Rejected  int64           `json:"rejected"`
+	Truncated bool            `json:"truncated,omitempty"`
+	Cut       consumer.Cut    `json:"cut"`
+	Engine    engine.Manifest `json:"engine"`
 }
 
 // ReadHeader returns a checkpoint's header.
-func ReadHeader(saved checkpoint.Saved) (header Header, err error) {
+func ReadHeader(saved checkpoint.Saved) (Header, error) {
 	data, err := saved.Header()
 	if err != nil {
-		return header, err
+		return Header{}, err
 	}
+	return parseHeader(saved.Name, data)
+}
+
+func parseHeader(name string, data []byte) (header Header, err error) {
 	err = json.Unmarshal(data, &header)
 	switch {
 	case header.Version > headerVersion:
-		return header, fmt.Errorf("%s has header version %d: %w", saved.Name, header.Version, checkpoint.ErrNewer)
+		return header, fmt.Errorf("%s was %w: it has header version %d, and this release reads up to version %d",
+			name, checkpoint.ErrNewer, header.Version, headerVersion)
 	case err != nil || header.Version < 1:
-		return header, fmt.Errorf("the header of %s is %w", saved.Name, checkpoint.ErrDamaged)
+		return header, fmt.Errorf("the header of %s is %w", name, checkpoint.ErrDamaged)
 	}
 	return header, nil
 }

@@ -3,7 +3,6 @@ package service
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"slices"
 	"time"
@@ -13,12 +12,8 @@ import (
 	"github.com/edgewalk/edgewalk/schemas"
 )
 
-const (
-	// maxRejectBytes is how much of rejects may wait for an epoch. Beyond it reading waits too.
-	maxRejectBytes = 16 << 20
-	// glance is how often the loop refreshes the lag and sees whether something is due.
-	glance = 50 * time.Millisecond
-)
+// maxRejectBytes is how much of rejects may wait for an epoch. Beyond it reading waits too.
+const maxRejectBytes = 16 << 20
 
 // loop is the state of the goroutine that ingests. It starts one round at a time beside itself.
 type loop struct {
@@ -32,30 +27,38 @@ type loop struct {
 	round *round
 	done  chan error
 
-	lastRound, lastSave time.Time
-	// shown is set once the page has had an epoch, and restored if the graph came from a checkpoint.
-	shown, restored bool
-	unsaved         bool
-	// mustSave is set by a decision that a replay would not repeat.
+	lastRound, lastEpoch, lastSave time.Time
+	// shortSince is when the input was first seen to end before the last epoch's cut.
+	shortSince time.Time
+	// shown is set once the page has had an epoch.
+	shown   bool
+	unsaved bool
+	// mustSave asks for a checkpoint before the next epoch: there is none yet, or something was
+	// decided that a replay would not repeat.
 	mustSave bool
 }
 
+// inputError is a failure to read on. The graph is whole up to there.
+type inputError struct{ error }
+
+func (e inputError) Unwrap() error { return e.error }
+
 func newLoop(s *service, from progress) *loop {
-	l := &loop{service: s, published: s.publisher.Last(), done: make(chan error, 1), lastRound: time.Now()}
-	l.restored = from.Cut.ClusterID != ""
-	l.progress = progress{Cut: s.reader.Start(), Events: from.Events, Rejected: from.Rejected}
-	if l.restored {
-		l.lastSave = time.Now()
+	now := time.Now()
+	l := &loop{
+		service: s, published: s.publisher.Last(), done: make(chan error, 1),
+		lastRound: now, lastEpoch: now, lastSave: now, mustSave: !s.store.restored,
+		progress: progress{Cut: s.reader.Start(), Events: from.Events, Rejected: from.Rejected, Truncated: from.Truncated},
 	}
 	l.hold(from.Rejects)
 	l.count(0, 0)
-	if l.progress.Cut.Partial() {
-		slog.Warn(partialWarning)
-	}
 	return l
 }
 
 func (l *loop) run(ctx context.Context) error {
+	if l.progress.partial() {
+		slog.Warn(partialWarning)
+	}
 	rounds, stopRounds := context.WithCancel(ctx)
 	defer stopRounds()
 	err := l.follow(ctx, rounds)
@@ -67,37 +70,42 @@ func (l *loop) run(ctx context.Context) error {
 			err = roundErr
 		}
 	}
-
-	var overBudget *engine.BudgetError
-	switch {
-	case err == nil:
+	if err == nil {
 		return l.finish(ctx)
-	case errors.As(err, &overBudget), ctx.Err() != nil && errors.Is(err, context.Canceled):
-		if saveErr := l.saveNow(); saveErr != nil {
-			return saveErr
-		}
-		slog.Info("stopped, with the state saved", "events", l.progress.Events)
 	}
-	return err
+
+	// What was read is saved if it is sound, since retention may take it before the next start.
+	_, overBudget := errors.AsType[*engine.BudgetError](err)
+	_, unreadable := errors.AsType[inputError](err)
+	stopped := ctx.Err() != nil && errors.Is(err, context.Canceled)
+	if !overBudget && !unreadable && !stopped {
+		return err
+	}
+	switch saveErr := l.saveNow(); {
+	case saveErr == nil:
+		slog.Info("stopped, with the state saved", "events", l.progress.Events)
+		return err
+	case stopped:
+		return saveErr
+	default:
+		return errors.Join(err, saveErr)
+	}
 }
 
 // follow returns nil only at the end of a single run's input.
 func (l *loop) follow(ctx, rounds context.Context) error {
-	ticker := time.NewTicker(min(glance, l.cfg.Epoch.Interval))
+	ticker := time.NewTicker(min(glanceInterval, l.cfg.Epoch.Interval))
 	defer ticker.Stop()
 	for {
 		deliveries := l.reader.Deliveries()
-		if l.rejectBytes > maxRejectBytes && l.covers() {
+		if l.pressed() {
 			deliveries = nil
 		}
 		var err error
 		select {
 		case delivery, open := <-deliveries:
 			if !open {
-				if ctx.Err() != nil {
-					return ctx.Err()
-				}
-				return l.reader.Err()
+				return l.endOfInput(ctx)
 			}
 			err = l.ingest(delivery)
 		case outcome := <-l.done:
@@ -111,6 +119,13 @@ func (l *loop) follow(ctx, rounds context.Context) error {
 			return err
 		}
 	}
+}
+
+func (l *loop) endOfInput(ctx context.Context) error {
+	if err := l.reader.Err(); err != nil && ctx.Err() == nil {
+		return inputError{err}
+	}
+	return ctx.Err()
 }
 
 func (l *loop) ingest(delivery *consumer.Delivery) error {
@@ -146,80 +161,17 @@ func (l *loop) hold(rejects []schemas.Reject) {
 
 func rejectSize(reject *schemas.Reject) int { return 128 + len(reject.Original) + len(reject.Reason) }
 
-func (l *loop) wasPublished(reject *schemas.Reject) bool {
-	return l.published != nil && slices.ContainsFunc(l.published.Offsets, func(end schemas.Offset) bool {
-		return end.Topic == reject.Topic && end.Partition == reject.Partition && reject.Offset < end.Offset && l.reads(end)
-	})
-}
-
-// reads is false for a partition of another topic, even one of the same name.
-func (l *loop) reads(end schemas.Offset) bool {
-	return slices.ContainsFunc(l.progress.Cut.Positions, func(p consumer.Position) bool {
-		return p.Topic == end.Topic && p.TopicID == end.TopicID && p.Partition == end.Partition
-	})
-}
-
-// covers reports whether an epoch now would not go back behind the last.
-func (l *loop) covers() bool { return l.published == nil || l.progress.Cut.Covers(l.published.Offsets) }
-
-// hasNews reports whether an epoch would say anything that the last did not.
-func (l *loop) hasNews() bool {
-	last := l.published
-	if last == nil {
-		return l.progress.Events+l.progress.Rejected > 0
-	}
-	return last.Events != l.progress.Events || last.Rejected != l.progress.Rejected || len(l.progress.Rejects) > 0 ||
-		!l.shown && !l.restored && l.progress.Events > 0
-}
-
-// glance starts a round if one is due. The first comes as soon as the input has been caught up with.
-func (l *loop) glance(ctx context.Context) error {
-	lag := l.reader.Lag()
-	l.metrics.SetLag(lag)
-	if lag == 0 {
-		l.caughtUp.Store(true)
-	}
-	pressed := l.rejectBytes > maxRejectBytes
-	first := !l.shown && lag == 0 && l.progress.Events > 0 && l.covers()
-	due := !l.options.Once && (first || time.Since(l.lastRound) >= l.cfg.Epoch.Interval)
-	if l.round != nil || !due && (!pressed || !l.covers()) {
-		return nil
-	}
-	if lag == 0 && !l.covers() {
-		if err := l.checkCovers(); err != nil {
-			return err
-		}
-	}
-	r := &round{publish: l.covers() && l.hasNews()}
-	r.solve = r.publish || first
-	r.save = l.unsaved && (l.mustSave || time.Since(l.lastSave) >= l.cfg.State.CheckpointInterval)
-	if err := l.prepare(r); err != nil {
-		return err
-	}
-	go func() { l.done <- l.perform(ctx, r) }()
-	return nil
-}
-
-// checkCovers is called at the end of the input, which the last epoch can be beyond only if the log was cut back.
-func (l *loop) checkCovers() error {
-	switch {
-	case l.covers():
-	case l.cfg.Input.SkipLost:
-		slog.Warn("the input is shorter than the last epoch covered; going on, as input.skip-lost allows")
-		l.published.Offsets = nil
-	default:
-		return fmt.Errorf("epoch %d of %q covered records that the input no longer has, so the log was truncated: "+
-			"set input.skip-lost to go on regardless, or choose another output.prefix", l.published.Epoch, l.cfg.Output.Prefix)
-	}
-	return nil
-}
+// pressed reports whether reading must wait for an epoch to take the rejects.
+func (l *loop) pressed() bool { return l.rejectBytes > maxRejectBytes && l.covers() }
 
 // finish ends a single run.
 func (l *loop) finish(ctx context.Context) error {
-	if err := l.checkCovers(); err != nil {
-		return err
+	if !l.covers() {
+		if err := l.truncated(); err != nil {
+			return err
+		}
 	}
-	r := &round{solve: true, publish: true, save: l.unsaved || !l.restored}
+	r := &round{solve: true, publish: true, save: l.unsaved || l.mustSave}
 	if err := l.prepare(r); err != nil {
 		return err
 	}
@@ -241,7 +193,7 @@ func (l *loop) saveNow() error {
 // prepare makes the round's cut, and makes it the current one.
 func (l *loop) prepare(r *round) (err error) {
 	l.lastRound = time.Now()
-	r.progress, r.epoch = l.progress, 0
+	r.progress = l.progress
 	r.progress.Cut, r.progress.Rejects = l.progress.Cut.Clone(), slices.Clip(l.progress.Rejects)
 	if l.published != nil {
 		r.epoch = l.published.Epoch
@@ -253,9 +205,10 @@ func (l *loop) prepare(r *round) (err error) {
 		if r.cut, err = l.engine.Cut(engine.Purpose{Solve: r.solve, Save: r.save}); err != nil {
 			return err
 		}
+		slog.Debug("made a cut", "events", r.progress.Events, "seconds", time.Since(l.lastRound).Seconds())
 	}
 	if r.save {
-		l.lastSave, l.unsaved, l.mustSave = time.Now(), false, false
+		l.unsaved, l.mustSave = false, false
 	}
 	l.round = r
 	return nil
@@ -264,6 +217,11 @@ func (l *loop) prepare(r *round) (err error) {
 func (l *loop) endRound(outcome error) error {
 	r := l.round
 	l.round = nil
+	if !r.saved.IsZero() {
+		l.lastSave = r.saved
+	} else if r.save {
+		l.unsaved = true
+	}
 	if outcome != nil {
 		return outcome
 	}

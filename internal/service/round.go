@@ -22,6 +22,8 @@ type round struct {
 	epoch                int64
 	progress             progress
 	cut                  *engine.Cut
+	// saved is when its checkpoint became durable, if it did.
+	saved time.Time
 }
 
 func (s *service) perform(ctx context.Context, r *round) error {
@@ -60,13 +62,18 @@ func (s *service) save(r *round) error {
 	if !r.save {
 		return nil
 	}
+	if err := s.step("persist"); err != nil {
+		return err
+	}
 	began := time.Now()
 	size, err := s.store.save(s.engine, r.cut, r.progress)
-	if err == nil {
-		s.metrics.Checkpointed(time.Since(began), size)
-		slog.Debug("saved a checkpoint", "bytes", size, "events", r.progress.Events)
+	if err != nil {
+		return err
 	}
-	return err
+	r.saved = time.Now()
+	s.metrics.Checkpointed(r.saved.Sub(began), size)
+	slog.Debug("saved a checkpoint", "bytes", size, "events", r.progress.Events, "seconds", r.saved.Sub(began).Seconds())
+	return nil
 }
 
 func (s *service) solve(ctx context.Context, r *round) (*engine.Results, error) {
@@ -90,7 +97,7 @@ func (s *service) solve(ctx context.Context, r *round) (*engine.Results, error) 
 
 	record := &results.Epoch
 	record.Offsets, record.Events, record.Rejected = cut.Offsets(), r.progress.Events, r.progress.Rejected
-	if log.Partial {
+	if r.progress.partial() {
 		record.Warnings = append(record.Warnings, partialWarning)
 	}
 	if results.Snapshot != nil {
@@ -103,7 +110,21 @@ func (s *service) solve(ctx context.Context, r *round) (*engine.Results, error) 
 func (s *service) publish(ctx context.Context, results *engine.Results) error {
 	s.publishingSince.Store(time.Now().UnixMilli())
 	defer s.publishingSince.Store(0)
-	if err := s.publisher.Publish(ctx, results.Records); err != nil {
+	if err := s.step("publish"); err != nil {
+		return err
+	}
+	var interrupted error
+	err := s.publisher.Publish(ctx, func(yield func(schemas.Record) bool) {
+		for record := range results.Records {
+			if s.options.hook != nil {
+				interrupted = s.step("publish-" + record.Type())
+			}
+			if interrupted != nil || !yield(record) {
+				return
+			}
+		}
+	})
+	if err := cmp.Or(interrupted, err); err != nil {
 		return err
 	}
 	e := &results.Epoch
@@ -112,7 +133,7 @@ func (s *service) publish(ctx context.Context, results *engine.Results) error {
 	for _, warning := range e.Warnings {
 		slog.Warn(warning, "epoch", e.Epoch)
 	}
-	return nil
+	return s.step("published")
 }
 
 // commitOffsets is for lag monitors alone, so a failure stops nothing.
@@ -120,9 +141,11 @@ func (s *service) commitOffsets(ctx context.Context, cut consumer.Cut) {
 	bounded, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
 	group := cmp.Or(s.cfg.Kafka.Group, s.cfg.Output.Prefix)
-	if err := s.reader.Commit(bounded, group, cut); err != nil && ctx.Err() == nil {
+	err := s.reader.Commit(bounded, group, cut)
+	if err != nil && ctx.Err() == nil && !s.commitFailed {
 		slog.Warn("could not commit offsets for lag monitors", "group", group, "cause", err)
 	}
+	s.commitFailed = err != nil
 }
 
 func (s *service) pageOf(results *engine.Results, rejects []schemas.Reject) *web.Snapshot {

@@ -40,9 +40,10 @@ type Options struct {
 	// OnEpoch, unless nil, is given each epoch once it is readable.
 	OnEpoch func(*engine.Results)
 
-	// crash, for tests, is called before each step of saving and publishing. An error ends the run
-	// there, with nothing more written.
-	crash func(step string) error
+	// hook, for tests, is called before each step of saving and publishing. An error fails the step.
+	hook func(step string) error
+	// grace, for tests, replaces truncationGrace.
+	grace time.Duration
 }
 
 type service struct {
@@ -56,6 +57,8 @@ type service struct {
 	reader    *consumer.Reader
 	publisher *producer.Publisher
 	movers    *movers.Tracker
+	// commitFailed belongs to the round in progress.
+	commitFailed bool
 
 	// The page's requests read these.
 	started          atomic.Bool
@@ -85,7 +88,7 @@ func run(ctx context.Context, cfg *config.Config, options Options) (err error) {
 	if err != nil {
 		return err
 	}
-	if s.store, err = openStore(cfg.State.Dir, options.crash); err != nil {
+	if s.store, err = openStore(cfg.State.Dir, options.hook); err != nil {
 		return err
 	}
 	defer s.store.close()
@@ -107,13 +110,33 @@ func run(ctx context.Context, cfg *config.Config, options Options) (err error) {
 	if s.reader, err = s.openReader(ctx, client, decoding, from.Cut); err != nil {
 		return err
 	}
-	defer s.reader.Close()
+	defer func() { s.reader.Close() }()
 	if s.publisher, err = s.openPublisher(ctx, client, decoding.Registry); err != nil {
 		return err
 	}
 	defer s.publisher.Close()
+	if last := s.publisher.Last(); options.Once && last != nil && !covers(s.reader.Start(), last) {
+		// Until it was fenced, the publisher before may have gone past the end that this reader stops at.
+		reader, err := s.openReader(ctx, client, decoding, from.Cut)
+		if err != nil {
+			return err
+		}
+		s.reader.Close()
+		s.reader = reader
+	}
+	l := newLoop(s, from)
+	if err := l.checkRebuild(); err != nil {
+		return err
+	}
 	s.started.Store(true)
-	return newLoop(s, from).run(ctx)
+	return l.run(ctx)
+}
+
+func (s *service) step(name string) error {
+	if s.options.hook == nil {
+		return nil
+	}
+	return s.options.hook(name)
 }
 
 func (s *service) patience() time.Duration {

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/edgewalk/edgewalk/config"
@@ -17,15 +19,38 @@ import (
 type store struct {
 	dir    string
 	folder *checkpoint.Folder
+	// restored is set if the graph came from a checkpoint.
+	restored bool
 }
 
-func openStore(dir string, crash func(step string) error) (*store, error) {
+// resetMark is an empty file that stands from a reset to the next checkpoint. It tells a folder that
+// the operator cleared from one that was lost.
+const resetMark = "edgewalk.reset"
+
+// Reset clears a state folder that no process is using.
+func Reset(dir string) error {
+	folder, err := checkpoint.Open(dir)
+	if err != nil {
+		return err
+	}
+	if err = folder.Reset(); err == nil {
+		err = os.WriteFile(filepath.Join(dir, resetMark), nil, 0o640)
+	}
+	return errors.Join(err, folder.Close())
+}
+
+func (s *store) wasReset() bool {
+	_, err := os.Stat(filepath.Join(s.dir, resetMark))
+	return err == nil
+}
+
+func openStore(dir string, hook func(step string) error) (*store, error) {
 	folder, err := checkpoint.Open(dir)
 	if err != nil {
 		return nil, err
 	}
-	folder.Hook = crash
-	return &store{dir, folder}, nil
+	folder.Hook = hook
+	return &store{dir: dir, folder: folder}, nil
 }
 
 // close only gives up the lock, which the system would do at exit anyway.
@@ -53,6 +78,8 @@ func (s *store) restore(cfg *config.Config, options engine.Options) (*engine.Eng
 		case errors.Is(err, checkpoint.ErrDamaged):
 			damage = append(damage, err)
 			continue
+		case errors.Is(err, checkpoint.ErrNewer):
+			return nil, from, fmt.Errorf("%w: use that release, or %s", err, s.wayOut())
 		case err != nil:
 			return nil, from, fmt.Errorf("restore %s: %w", candidate.Name, err)
 		}
@@ -63,6 +90,7 @@ func (s *store) restore(cfg *config.Config, options engine.Options) (*engine.Eng
 			}
 		}
 		s.keep(restored, saved[i:])
+		s.restored = true
 		slog.Info("restored", "checkpoint", candidate.Name, "events", from.Events, "seconds", time.Since(began).Seconds())
 		return restored, from, nil
 	}
@@ -78,7 +106,7 @@ func load(saved checkpoint.Saved, cfg *config.Config, options engine.Options) (r
 	if err != nil {
 		return nil, from, err
 	}
-	from = progress{Cut: header.Cut, Events: header.Events, Rejected: header.Rejected}
+	from = progress{Cut: header.Cut, Events: header.Events, Rejected: header.Rejected, Truncated: header.Truncated}
 	err = saved.Load(func(body io.Reader) (err error) {
 		if from.Rejects, err = readRejects(body); err == nil {
 			restored, err = engine.Restore(cfg, options, header.Engine, body)
@@ -93,6 +121,7 @@ func (s *store) save(owner *engine.Engine, cut *engine.Cut, at progress) (int64,
 	if err := s.write(cut, at); err != nil {
 		return 0, fmt.Errorf("could not save a checkpoint in %s (the previous one stands; make room or mend the disk, and start again): %w", s.dir, err)
 	}
+	_ = os.Remove(filepath.Join(s.dir, resetMark)) // Mostly there is none.
 	saved := s.folder.Saved()
 	s.keep(owner, saved)
 	return saved[0].Size, nil
@@ -104,7 +133,8 @@ func (s *store) write(cut *engine.Cut, at progress) error {
 		return err
 	}
 	header, err := json.Marshal(Header{
-		Version: headerVersion, Time: time.Now().UTC(), Cut: at.Cut, Events: at.Events, Rejected: at.Rejected, Engine: manifest,
+		Version: headerVersion, Time: time.Now().UTC(), Engine: manifest,
+		Cut: at.Cut, Events: at.Events, Rejected: at.Rejected, Truncated: at.Truncated,
 	})
 	if err != nil {
 		return err

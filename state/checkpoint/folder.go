@@ -1,7 +1,7 @@
 // Package checkpoint keeps a state folder: its lock, and its two newest checkpoints.
 //
 // A checkpoint is one file with a small header and a body of any size, both opaque here. It appears
-// whole or not at all, and is checksummed before any of it is read. docs/storage.md draws the format.
+// whole or not at all, and is checksummed before any of it is read. docs/state.md draws the format.
 package checkpoint
 
 import (

@@ -7,5 +7,5 @@
 // sum of its runs, so any of them may be merged in any order, and what cancels is dropped. A snapshot
 // is a set of runs, and a manifest names the files of a snapshot that was made durable.
 //
-// docs/storage.md draws the format and gives the rules of compaction.
+// docs/state.md draws the format and gives the rules of compaction.
 package playback
