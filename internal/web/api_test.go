@@ -195,7 +195,11 @@ func TestOverviewRemembersALittle(t *testing.T) {
 	for epoch := int64(1); epoch <= 100; epoch++ {
 		snapshot := *base
 		snapshot.Epoch.Epoch = epoch
-		snapshot.Movers = []schemas.Mover{{Epoch: epoch, Vertex: "bot"}}
+		snapshot.Movers = []schemas.Mover{
+			{Epoch: epoch, Vertex: fmt.Sprint("fan", epoch), After: 0.001},
+			{Epoch: epoch, Vertex: "bot", After: 1 / float64(epoch)},
+			{Epoch: epoch, Vertex: "bot", Before: 0.0001},
+		}
 		snapshot.Rejects = []schemas.Reject{{Offset: epoch - 1}, {Offset: epoch}}
 		if epoch < 100 {
 			snapshot.Ranks = base.Ranks[:1]
@@ -214,7 +218,8 @@ func TestOverviewRemembersALittle(t *testing.T) {
 	if ana, bo := got.Ranks[0], got.Ranks[1]; *ana.EarlierRank != 1 || bo.EarlierRank != nil || bo.History[0] != nil || *bo.History[historyEpochs-1] != bo.Score {
 		t.Errorf("the ranks are %+v", got.Ranks)
 	}
-	if len(got.Movers) != recentMovers || got.Movers[0].Epoch != 100 {
+	if len(got.Movers) != moversEachWay+1 || got.Movers[0].Epoch != 101-historyEpochs ||
+		got.Movers[1].Vertex != "fan100" || got.Movers[moversEachWay].After != 0 {
 		t.Errorf("the movers are %+v", got.Movers)
 	}
 	if len(got.Rejects) != recentRejects || got.Rejects[0].Offset != 100 || got.Rejects[recentRejects-1].Offset != 101-recentRejects {

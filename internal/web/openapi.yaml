@@ -255,7 +255,7 @@ components:
               earlier_rank: {type: integer, format: int64, nullable: true, description: In the history's first epoch.}
         movers:
           type: array
-          description: Newest first.
+          description: The ten largest rises and falls of the history's epochs, largest first; of each, one a vertex.
           items:
             type: object
             properties:

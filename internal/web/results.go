@@ -27,15 +27,6 @@ type leaderJSON struct {
 	EarlierRank *int64     `json:"earlier_rank"`
 }
 
-type moverJSON struct {
-	Epoch  int64   `json:"epoch"`
-	Vertex string  `json:"vertex"`
-	Since  int64   `json:"since"`
-	Before float64 `json:"before"`
-	After  float64 `json:"after"`
-	Error  float64 `json:"error"`
-}
-
 type hitterJSON struct {
 	Src    string  `json:"src,omitempty"`
 	Dst    string  `json:"dst"`
@@ -91,7 +82,7 @@ func answerOverview(q *query) *problem {
 		"holds_graph":      v.Graph != nil,
 		"history":          v.history,
 		"ranks":            convert(first(v.Ranks, overviewRanks), v.leader),
-		"movers":           orEmpty(v.movers),
+		"movers":           v.movers(),
 		"heaviest_edges":   v.hitters("edge"),
 		"heaviest_targets": v.hitters("target"),
 		"rejects":          orEmpty(v.rejects),

@@ -11,7 +11,6 @@ const (
 	historyEpochs = 60
 	// historyRanks is deeper than the page's table, so that a newcomer to it arrives with a past.
 	historyRanks  = 200
-	recentMovers  = 40
 	recentRejects = 20
 	excerptBytes  = 200
 )
@@ -20,9 +19,8 @@ const (
 type view struct {
 	*Snapshot
 	lookups *lookups
-	// history is oldest first, and ends with this epoch. movers and rejects are newest first.
+	// history is oldest first, and ends with this epoch. rejects are newest first.
 	history []moment
-	movers  []moverJSON
 	rejects []rejectJSON
 }
 
@@ -35,6 +33,7 @@ type moment struct {
 	Passes     int64   `json:"passes"`
 	StateBytes int64   `json:"state_bytes"`
 	ranks      map[string]rankJSON
+	movers     []moverJSON
 }
 
 func newView(snapshot *Snapshot, previous *view) *view {
@@ -44,17 +43,13 @@ func newView(snapshot *Snapshot, previous *view) *view {
 	v := &view{Snapshot: snapshot, lookups: newLookups(snapshot.Graph)}
 
 	epoch := &snapshot.Epoch
-	now := moment{epoch.Epoch, epoch.Time, epoch.Events, epoch.ErrorBound, epoch.Passes, epoch.StateBytes, map[string]rankJSON{}}
+	now := moment{epoch.Epoch, epoch.Time, epoch.Events, epoch.ErrorBound, epoch.Passes, epoch.StateBytes, map[string]rankJSON{},
+		largestMoves(convert(snapshot.Movers, newMoverJSON))}
 	for _, rank := range first(snapshot.Ranks, historyRanks) {
 		now.ranks[rank.Vertex] = newRankJSON(rank)
 	}
 	earlier := slices.DeleteFunc(slices.Clone(previous.history), func(m moment) bool { return m.Epoch >= now.Epoch })
 	v.history = append(last(earlier, historyEpochs-1), now)
-
-	for _, m := range first(snapshot.Movers, recentMovers) {
-		v.movers = append(v.movers, moverJSON{m.Epoch, m.Vertex, m.Since, m.Before, m.After, m.Error})
-	}
-	v.movers = recent(v.movers, previous.movers, recentMovers)
 
 	for _, r := range slices.Backward(last(snapshot.Rejects, recentRejects)) {
 		v.rejects = append(v.rejects, newRejectJSON(r))

@@ -8,7 +8,7 @@ export const percent = formatter({style: 'percent', maximumSignificantDigits: 2}
 
 export function score(value) {
   if (value === 0) return '0';
-  return Math.abs(value) < 1e-4 ? value.toExponential(1) : value.toPrecision(3);
+  return Math.abs(value) < 1e-4 ? value.toExponential(1) : value.toPrecision(Math.abs(value) < 1e-3 ? 2 : 3);
 }
 
 // A bound is rounded up, so that what is shown is a bound too.

@@ -4,7 +4,7 @@ import {get, hasToken, recall, remember, useToken} from './api.js';
 import {byId, fill} from './dom.js';
 import {age, plural} from './format.js';
 import {showOperations, showResults} from './panels.js';
-import {forgetSamples, sample, showTiles} from './tiles.js';
+import {forgetSamples, isBehind, sample, showTiles} from './tiles.js';
 import {refreshVertex, watchVertex} from './vertex.js';
 
 const pollInterval = 1000;
@@ -23,10 +23,11 @@ function showState(name, tone, notice = null) {
 }
 
 function showService(status) {
-  if (status.catching_up) {
-    showState('Catching up', 'warn', `Catching up: ${plural(status.lag, 'record')} still to read.` + (overview ? ' The results below are behind the feed.' : ''));
-  } else if (!status.ready) {
-    showState('Not ready', 'warn', `Not ready: ${status.reason}`);
+  const backlog = `${plural(status.lag, 'record')} still to read.` + (overview ? ' The results below are behind the feed.' : '');
+  if (!status.ready) {
+    showState('Not ready', 'warn', `Not ready: ${status.reason}.` + (status.lag > 0 ? ` ${backlog}` : ''));
+  } else if (status.catching_up || isBehind(status)) {
+    showState('Catching up', 'warn', `Catching up: ${backlog}`);
   } else {
     showState(overview ? 'Live' : 'Waiting', overview ? 'good' : 'muted');
   }

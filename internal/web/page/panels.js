@@ -40,14 +40,23 @@ function placesGained({rank, earlier_rank: earlier}) {
   return html('span', {class: earlier > rank ? 'good' : 'bad'}, `${earlier > rank ? '▲' : '▼'} ${Math.abs(earlier - rank)}`);
 }
 
+const describeMove = ({before, after, since, error}) => `From ${score(before)} in epoch ${since} to ${score(after)}, to within ${bound(error)}`;
+
+// A mover's score of 0 is that of a vertex that is not live, or is too low to be watched.
+function change({before, after}) {
+  if (before === 0) return 'new';
+  if (after === 0) return 'out';
+  if (after >= 10 * before) return `×${compact(Math.round(after / before))}`;
+  return `${after > before ? '+' : '−'}${whole(Math.floor(100 * Math.abs(after - before) / before))}%`;
+}
+
 function showMovers(movers) {
   const half = (title, tone, rows, ifEmpty) => html('div', {},
     html('h3', {class: tone}, title),
     table(rows.slice(0, shownMovers), ifEmpty,
       ['Vertex', null, mover => vertexLink(mover.vertex)],
-      ['Score', 'span muted', mover => `${score(mover.before)} → ${score(mover.after)}`],
-      ['Change', 'number', mover => html('span', {class: tone, title: `to within ${bound(mover.error)}, since epoch ${mover.since}`},
-        (mover.after > mover.before ? '+' : '−') + score(Math.abs(mover.after - mover.before)))],
+      ['Change', 'number', mover => html('span', {class: tone, title: describeMove(mover)}, change(mover))],
+      ['To', 'number muted', mover => score(mover.after)],
       ['Epoch', 'shift muted', mover => String(mover.epoch)]));
   fill('movers', html('div', {class: 'halves'},
     half('▲ Rising', 'good', movers.filter(mover => mover.after > mover.before), 'None has risen beyond doubt.'),

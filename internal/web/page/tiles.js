@@ -17,6 +17,9 @@ export function sample(status) {
   samples = [...samples.slice(1 - keptSamples), now];
 }
 
+// Whether the lag is more than a few seconds' reading, as after a burst.
+export const isBehind = status => status.lag > Math.max(1000, 5 * (samples.at(-1)?.rate ?? Infinity));
+
 export function forgetSamples() {
   samples = [];
 }

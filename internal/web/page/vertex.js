@@ -11,6 +11,8 @@ const closestCount = 8;
 const closestWork = 200000;
 const stepWidth = 115;
 
+let nearRoute = 'closest';
+
 const chosen = () => new URLSearchParams(location.hash.slice(1)).get('vertex');
 const sentence = text => text[0].toUpperCase() + text.slice(1) + '.';
 
@@ -28,6 +30,13 @@ export function watchVertex() {
   });
   byId('vertex-close').addEventListener('click', close);
   byId('vertex-again').addEventListener('click', () => refreshVertex(true));
+  for (const button of byId('vertex-ways').children) {
+    button.addEventListener('click', () => {
+      nearRoute = button.value;
+      for (const other of button.parentNode.children) other.setAttribute('aria-pressed', other === button);
+      refreshVertex();
+    });
+  }
   addEventListener('hashchange', open);
   addEventListener('keydown', event => {
     if (event.key === 'Escape' && chosen()) close();
@@ -42,7 +51,7 @@ export function watchVertex() {
 
 function clear() {
   for (const part of ['epoch', 'message', 'facts', 'walks', 'closest']) fill(`vertex-${part}`);
-  byId('vertex-again').hidden = true;
+  byId('vertex-again').hidden = byId('vertex-ways').hidden = true;
 }
 
 function open() {
@@ -59,7 +68,7 @@ function open() {
 
 // Brings the panel up to the latest epoch. Walks stay until asked for again, so that they can be read.
 export async function refreshVertex(walkAgain = false) {
-  const id = chosen();
+  const [id, route] = [chosen(), nearRoute];
   if (!id || byId('live').hidden) return;
   try {
     const vertex = await get('vertex', {id});
@@ -70,13 +79,13 @@ export async function refreshVertex(walkAgain = false) {
     const width = byId('vertex-walks').clientWidth;
     const length = Math.max(3, Math.min(5, Math.floor(width / stepWidth) - 1));
     const [closest, walks] = await Promise.all([
-      get('closest', {id, limit: closestCount, work: closestWork}),
+      get(route, {id, limit: closestCount, work: closestWork}),
       (walkAgain || !byId('vertex-walks').hasChildNodes()) && get('walks', {start: id, count: walkCount, length}),
     ]);
     if (id !== chosen()) return;
     fill('vertex-message');
-    byId('vertex-again').hidden = false;
-    showClosest(closest);
+    byId('vertex-again').hidden = byId('vertex-ways').hidden = false;
+    if (route === nearRoute) showClosest(closest);
     if (walks) showWalks(walks, length, width);
   } catch (error) {
     if (id !== chosen()) return;
@@ -106,15 +115,15 @@ function showWalks({epoch, walks, exhausted}, length, width) {
       exhausted > 0 && html('span', {class: 'warn'}, `${exhausted} ran out of samples (ringed).`)));
 }
 
-function showClosest({results, sampled, unexplored, error_bound: error}) {
+function showClosest({results, sampled, unexplored, error_bound: error, knows_all_neighbours: knowsAll}) {
   fill('vertex-closest',
-    html('h3', {}, 'Closest, by personalised PageRank'),
     table(results, 'It leads to no other vertex that is known.',
       ['Vertex', null, near => [vertexLink(near.vertex), near.neighbour && html('span', {class: 'fine'}, ' neighbour')]],
       ['', 'shift', near => meter(near.score / results[0].score)],
       ['Score', 'number', near => score(near.score)]),
     results.length > 0 && html('p', {class: 'fine'},
-      error < 1 ? `L1 error at most ${bound(error)}.` : 'An estimate, with no useful bound.',
+      error < 1 ? `Personalised PageRank, with an L1 error of at most ${bound(error)}.` : 'An estimate of personalised PageRank, with no useful bound.',
       sampled > 0.001 && ` ${percent(sampled)} of the score is on sampled vertices.`,
-      unexplored > 0.001 && ` ${percent(unexplored)} is unexplored.`));
+      unexplored > 0.001 && ` ${percent(unexplored)} is unexplored.`,
+      !knowsAll && ' Some of these may be neighbours that its sample lacks.'));
 }
