@@ -19,7 +19,7 @@ const (
 // An entry says how far a load has come. The ledger, a compacted topic, holds each as JSON.
 type entry struct {
 	Version int `json:"version"`
-	// TopicID makes a re-created topic start afresh. Load is the fingerprint of the files.
+	// TopicID makes a re-created topic start afresh. Load is the hash of the events.
 	TopicID string `json:"topic_id"`
 	Load    string `json:"load"`
 	// File is the first file's name, for people.

@@ -1,12 +1,11 @@
 // Package load sends edge files to the input topic, each event exactly once.
 //
-// A first read checks every line and names the load by its content. A second sends the events in
+// A first read checks every line and names the load by its events. A second sends the events in
 // short transactions, each with an entry in a ledger that says how many have been sent. So a load of
 // any size keeps within Kafka's time-outs, and the same command goes on where an earlier one stopped.
 package load
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -38,17 +37,16 @@ func Files(ctx context.Context, cfg *config.Config, paths []string, options Opti
 		return err
 	}
 	defer files.Close()
-	checking := progress.New("checking")
-	summary, err := files.Read(ctx, checking.Set, checkRows)
-	if checking.Done(); err != nil {
+	unsent, err := check(ctx, files, cfg.Input.Window > 0)
+	if err != nil {
 		return err
 	}
-	if summary.Events == 0 {
+	if unsent.Events == 0 {
 		fmt.Fprintln(options.Notices, "The files hold no events, so nothing was sent.")
 		return nil
 	}
 
-	s, err := newSender(cfg, summary, options.transactionEvents)
+	s, err := newSender(cfg, unsent, options.transactionEvents)
 	if err != nil {
 		return err
 	}
@@ -85,8 +83,7 @@ func open(ctx context.Context, cfg *config.Config, paths []string, notices io.Wr
 func send(ctx context.Context, s *sender, files *edgefile.Files, options Options) error {
 	switch entry := &s.entry; {
 	case entry.finished() && !options.Again:
-		fmt.Fprintf(options.Notices, "These %d events are in topic %s already, so nothing was sent. To add them once more, use --again.\n",
-			entry.Events, s.topic)
+		fmt.Fprintf(options.Notices, "The same events were loaded into topic %s already, so nothing was sent. To add them once more, use --again.\n", s.topic)
 		s.awaitReadable(ctx, options.Notices)
 		return nil
 	case entry.finished():
@@ -114,21 +111,13 @@ func send(ctx context.Context, s *sender, files *edgefile.Files, options Options
 		return err
 	}
 	s.awaitReadable(ctx, options.Notices)
-	fmt.Fprintf(options.Notices, "Sent %d events to topic %s in %.1fs.\n", s.entry.Sent-before, s.topic, time.Since(began).Seconds())
+	fmt.Fprintf(options.Notices, "Sent %s to topic %s in %.1fs.\n", events(s.entry.Sent-before), s.topic, time.Since(began).Seconds())
 	return nil
 }
 
-// checkRows refuses rows that have names of their own. An event has no place for one, so the service
-// would take two rows with the same ends for one.
-func checkRows(batch *schemas.Batch) error {
-	var name, ends []byte
-	for i, op := range batch.Ops {
-		name = batch.AppendID(name[:0], batch.Rows[i])
-		ends = batch.AppendID(ends[:0], batch.PackPair(batch.Ends[2*i], batch.Ends[2*i+1]))
-		if op == schemas.Truncate || !bytes.Equal(name, ends) {
-			return fmt.Errorf("line %d names its row by an id, for which the events of load have no place; "+
-				"produce such records to the topic as they are, or give the file to analyze", batch.Offsets[i])
-		}
+func events(count int64) string {
+	if count == 1 {
+		return "1 event"
 	}
-	return nil
+	return fmt.Sprint(count, " events")
 }

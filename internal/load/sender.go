@@ -13,7 +13,6 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/edgewalk/edgewalk/config"
-	"github.com/edgewalk/edgewalk/internal/edgefile"
 	"github.com/edgewalk/edgewalk/internal/kafkaclient"
 	"github.com/edgewalk/edgewalk/schemas"
 )
@@ -66,10 +65,9 @@ func (t *transaction) acknowledge(_ *kgo.Record, err error) {
 	}
 }
 
-func newSender(cfg *config.Config, files edgefile.Summary, limit int64) (s *sender, err error) {
+func newSender(cfg *config.Config, unsent entry, limit int64) (s *sender, err error) {
 	topic := cfg.Input.Topics[0]
-	s = &sender{cfg: cfg, topic: topic, ledger: topic + ledgerSuffix, limit: cmp.Or(limit, transactionEvents)}
-	s.entry = entry{Version: ledgerVersion, Load: fmt.Sprintf("%016x", files.Fingerprint), Events: files.Events}
+	s = &sender{cfg: cfg, topic: topic, ledger: topic + ledgerSuffix, limit: cmp.Or(limit, transactionEvents), entry: unsent}
 	if s.reach, err = kafkaclient.Options(cfg.Kafka); err != nil {
 		return nil, err
 	}
@@ -114,12 +112,10 @@ func (s *sender) resume(ctx context.Context, paths []string, notices io.Writer) 
 	}
 	for _, load := range slices.Sorted(maps.Keys(entries)) {
 		switch e := entries[load]; {
-		case load == s.entry.Load && e.Events != s.entry.Events:
-			return fmt.Errorf("an earlier load found %d events in these files, not %d: use the same settings and release", e.Events, s.entry.Events)
 		case load == s.entry.Load:
 			s.entry.Sent = e.Sent
 		case !e.finished() && e.File == s.entry.File:
-			fmt.Fprintf(notices, "A load of %s with other content or settings has sent %d of its %d events. They stay in the topic.\n",
+			fmt.Fprintf(notices, "A load of %s that found other events in it has sent %d of its %d. They stay in the topic.\n",
 				e.File, e.Sent, e.Events)
 		}
 	}

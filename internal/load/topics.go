@@ -3,12 +3,16 @@ package load
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
+	"net"
+	"slices"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
+	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
@@ -17,10 +21,16 @@ import (
 func (s *sender) ensureTopic(ctx context.Context, topic string, partitions int, configs map[string]*string) (string, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
+	// A client that hardly retries tells of a wrong address at once.
+	client, err := kgo.NewClient(append(slices.Clone(s.reach), kgo.RequestRetries(2))...)
+	if err != nil {
+		return "", err
+	}
+	defer client.Close()
 	request := kmsg.NewPtrMetadataRequest()
 	request.Topics = []kmsg.MetadataRequestTopic{{Topic: &topic}}
 	for created := false; ; time.Sleep(20 * time.Millisecond) {
-		response, err := request.RequestWith(ctx, s.client)
+		response, err := request.RequestWith(ctx, client)
 		if err != nil {
 			return "", err
 		}
@@ -34,7 +44,7 @@ func (s *sender) ensureTopic(ctx context.Context, topic string, partitions int, 
 			return "", fmt.Errorf("topic %s: %w", topic, err)
 		case errors.Is(err, kerr.UnknownTopicOrPartition) && !created:
 			replicas := int16(cmp.Or(s.cfg.Output.Replication, -1))
-			_, err := s.admin.CreateTopic(ctx, int32(cmp.Or(partitions, -1)), replicas, configs, topic)
+			_, err := kadm.NewClient(client).CreateTopic(ctx, int32(cmp.Or(partitions, -1)), replicas, configs, topic)
 			if created = true; err != nil && !errors.Is(err, kerr.TopicAlreadyExists) {
 				return "", fmt.Errorf("creating topic %s: %w", topic, err)
 			}
@@ -53,6 +63,10 @@ func explain(err error) error {
 			"and Write on the transactional ids that begin with TOPIC.loads)", err)
 	case kerr.ProducerFenced, kerr.InvalidProducerEpoch, kerr.InvalidTxnState:
 		return fmt.Errorf("%w (another load of the same files took over, or this one stood still for %v)", err, transactionTimeout)
+	}
+	if alert, ok := errors.AsType[*net.OpError](err); ok && alert.Op == "remote error" ||
+		errors.As(err, new(*tls.CertificateVerificationError)) || errors.As(err, new(tls.RecordHeaderError)) {
+		return fmt.Errorf("%w (TLS failed: check the kafka.tls settings)", err)
 	}
 	if errors.Is(err, context.DeadlineExceeded) {
 		return fmt.Errorf("the cluster did not answer in time: %w", err)

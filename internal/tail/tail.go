@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math/bits"
 	"time"
 
 	"github.com/edgewalk/edgewalk/config"
@@ -31,8 +32,9 @@ type reader struct {
 	prefix  string
 	options consumer.Options
 	decoder *schemas.RecordDecoder
-	// unreadable counts the records that were passed over.
+	// unreadable counts the records that were passed over, and first says what was wrong with the first.
 	unreadable int
+	first      error
 }
 
 // Print writes the records of one kind. A record that cannot be read is logged and passed over, and
@@ -51,7 +53,7 @@ func Print(ctx context.Context, cfg *config.Config, kind string, options Options
 	case ctx.Err() != nil && !r.options.StopAtEnd:
 		return nil
 	case err == nil && r.unreadable > 0:
-		return fmt.Errorf("%d of the records could not be read", r.unreadable)
+		return fmt.Errorf("%d of the records could not be read; the first is at %w", r.unreadable, r.first)
 	}
 	return err
 }
@@ -87,8 +89,8 @@ func (r *reader) read(ctx context.Context, kind string, each func(schemas.Record
 			case err == nil:
 				err = each(record)
 			case ctx.Err() == nil && !errors.Is(err, schemas.ErrUnavailable):
-				slog.Warn("cannot read a record", "topic", topic, "partition", value.Partition, "offset", value.Offset, "error", err)
-				r.unreadable, err = r.unreadable+1, nil
+				r.passOver(fmt.Errorf("topic %s partition %d offset %d: %w", topic, value.Partition, value.Offset, err))
+				continue
 			}
 			if err != nil {
 				return err
@@ -96,6 +98,14 @@ func (r *reader) read(ctx context.Context, kind string, each func(schemas.Record
 		}
 		return pause()
 	})
+}
+
+// passOver logs ever fewer of the records, since a whole topic may be unreadable.
+func (r *reader) passOver(why error) {
+	r.unreadable, r.first = r.unreadable+1, cmp.Or(r.first, why)
+	if bits.OnesCount(uint(r.unreadable)) == 1 {
+		slog.Warn("passing over a record that cannot be read", "error", why, "so_far", r.unreadable)
+	}
 }
 
 func (r *reader) decode(ctx context.Context, value []byte) (schemas.Record, error) {
