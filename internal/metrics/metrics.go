@@ -126,14 +126,19 @@ func (m *Metrics) Ingested(events, rejected int64) {
 	}
 }
 
-// Published records an epoch that has become readable.
-func (m *Metrics) Published(epoch *schemas.Epoch) {
+// Solved records the latest epoch without counting it, as when an earlier run has published it.
+func (m *Metrics) Solved(epoch *schemas.Epoch) {
 	m.firstUnpublished.Store(nil)
-	m.epochs.Inc()
-	m.epochTime.Observe(epoch.Seconds)
 	for i, g := range epochGauges {
 		m.ofEpoch[i].Set(g.read(epoch))
 	}
+}
+
+// Published records an epoch that has become readable.
+func (m *Metrics) Published(epoch *schemas.Epoch) {
+	m.Solved(epoch)
+	m.epochs.Inc()
+	m.epochTime.Observe(epoch.Seconds)
 	for recordType, count := range epoch.Counts {
 		m.records.WithLabelValues(recordType).Add(float64(count))
 	}
