@@ -12,9 +12,9 @@ func newDemoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "demo [FILE]",
 		Short: "Watch a feed flow through an embedded broker and come out as ranks and walks",
-		Long: `Start the embedded broker on loopback, send it a generated social feed (follows, unfollows, and a bot
-that rises and is removed) or replay FILE, and run the processor on it until interrupted.
-Nothing is left on disk.`,
+		Long: `Start the embedded broker on loopback, send it a generated social feed (follows, unfollows, replies,
+a few broken records, and a bot that rises and is removed) or replay FILE, and run the processor on it
+until interrupted. Nothing is left on disk.`,
 		Example: `  edgewalk demo
   edgewalk demo follows.csv
   edgewalk demo --feed-only --kafka.brokers localhost:9092`,

@@ -40,17 +40,19 @@ func Run(ctx context.Context, cfg *config.Config, options Options) error {
 }
 
 func run(ctx context.Context, cfg *config.Config, options Options) error {
-	events := feed(newNetwork(cfg.Seed).run)
+	network := newNetwork(cfg.Seed)
+	// The service starts between the two feeds, so that its first epoch is of the whole network.
+	before, events := feed(network.found), feed(network.run)
 	if len(options.Files) > 0 {
 		replay, err := openReplay(ctx, *cfg, options.Files, options.Notices)
 		if err != nil {
 			return err
 		}
 		defer replay.files.Close()
-		events = replay.run
+		before, events = func(context.Context, *sender) error { return nil }, replay.run
 	}
 	if options.FeedOnly {
-		return send(ctx, cfg, events)
+		return send(ctx, cfg, before, events)
 	}
 
 	embedded, err := broker.Start("127.0.0.1:0")
@@ -67,6 +69,9 @@ func run(ctx context.Context, cfg *config.Config, options Options) error {
 		return err
 	}
 
+	if err := send(ctx, cfg, before); err != nil {
+		return err
+	}
 	group, ctx := errgroup.WithContext(ctx)
 	screen := &view{out: options.Out, notices: options.Notices, json: options.JSON, broker: embedded.Addr()}
 	group.Go(func() error { return send(ctx, cfg, events) })

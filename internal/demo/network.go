@@ -2,6 +2,7 @@ package demo
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -22,7 +23,16 @@ const (
 	// In each cycle of ticks the bot's puppets appear one by one, stay, and are removed with it.
 	botRises, botStays, botRemoved, botCycle = 40, 180, 240, 400
 	puppetsPerTick                           = 3
-	bot                                      = "free_crypto_bot"
+	bot                                      = "crypto_bot"
+
+	// Early in each cycle one account is in fashion, and draws one follow in fashionShare.
+	fashionEnds, fashionShare = 150, 5
+
+	// Some accounts reply to a friend, which repeats an edge. Older replies are deleted.
+	talkers, keptReplies = 60, 600
+
+	// brokenEvery is the ticks between records that lack a target.
+	brokenEvery = 150
 )
 
 var handles = []string{
@@ -30,10 +40,15 @@ var handles = []string{
 	"moss", "nettle", "otter", "pine", "quill", "reed", "sage", "thyme", "umber", "vole", "wren", "yarrow",
 }
 
-// network generates follows and unfollows. Accounts with low numbers are the popular ones.
+// network generates follows and unfollows. Accounts with low numbers are the popular ones, and
+// those that share a handle are a circle, who often follow each other.
 type network struct {
 	random  *rand.Rand
 	follows [accounts][]int
+	// fashionable is 0 while no account is.
+	fashionable int
+	// replies has the author of each reply that stands, oldest first.
+	replies []int
 	batch   schemas.Batch
 }
 
@@ -46,7 +61,11 @@ func handle(account int) string {
 	return handles[account%len(handles)] + strconv.Itoa(account/len(handles))
 }
 
-func (n *network) run(ctx context.Context, to *sender) error {
+// found sends the follows that the network starts with.
+func (n *network) found(ctx context.Context, to *sender) error {
+	for range keptReplies {
+		n.reply()
+	}
 	for account := range accounts {
 		wanted := 10 + n.random.IntN(50)
 		if account%keenEvery == keenEvery-1 {
@@ -61,7 +80,17 @@ func (n *network) run(ctx context.Context, to *sender) error {
 			}
 		}
 	}
+	return n.flush(ctx, to)
+}
+
+func (n *network) run(ctx context.Context, to *sender) error {
 	for step := 0; ; step++ {
+		switch step % botCycle {
+		case 0:
+			n.fashionable = len(handles) + n.random.IntN(accounts/10)
+		case fashionEnds:
+			n.fashionable = 0
+		}
 		for range changesPerTick / 2 {
 			account := n.random.IntN(accounts)
 			if n.random.IntN(4) == 0 {
@@ -72,7 +101,13 @@ func (n *network) run(ctx context.Context, to *sender) error {
 				n.follow(account)
 			}
 		}
+		n.reply()
 		n.moveBot(step % botCycle)
+		if step%brokenEvery == brokenEvery/2 {
+			if err := to.sendRaw(ctx, fmt.Appendf(nil, `{"op":"insert","src":%q}`, handle(n.random.IntN(accounts)))); err != nil {
+				return err
+			}
+		}
 		if err := n.flush(ctx, to); err != nil {
 			return err
 		}
@@ -94,6 +129,13 @@ func (n *network) emit(src, dst string, weight int64) {
 // follow picks someone by popularity, and does nothing if the account follows them already.
 func (n *network) follow(account int) {
 	target := int(accounts * math.Pow(n.random.Float64(), 2.2))
+	switch {
+	case n.fashionable != 0 && n.random.IntN(fashionShare) == 0:
+		target = n.fashionable
+	case n.random.IntN(3) == 0:
+		circle := len(handles)
+		target = n.random.IntN(accounts/circle)*circle + account%circle
+	}
 	if at, found := slices.BinarySearch(n.follows[account], target); !found && target != account {
 		n.follows[account] = slices.Insert(n.follows[account], at, target)
 		n.emit(handle(account), handle(target), schemas.Unit)
@@ -104,6 +146,16 @@ func (n *network) unfollow(account int) {
 	at := n.random.IntN(len(n.follows[account]))
 	n.emit(handle(account), handle(n.follows[account][at]), -schemas.Unit)
 	n.follows[account] = slices.Delete(n.follows[account], at, at+1)
+}
+
+func (n *network) reply() {
+	emit := func(author int, weight int64) { n.emit(handle(author), handle(author+len(handles)), weight) }
+	author := keenEvery * (10 + int(talkers*math.Pow(n.random.Float64(), 2))) // never a keen account
+	emit(author, schemas.Unit)
+	if n.replies = append(n.replies, author); len(n.replies) > keptReplies {
+		emit(n.replies[0], -schemas.Unit)
+		n.replies = n.replies[1:]
+	}
 }
 
 func (n *network) moveBot(step int) {

@@ -18,7 +18,7 @@ type sender struct {
 	client *kgo.Client
 }
 
-func send(ctx context.Context, cfg *config.Config, events feed) error {
+func send(ctx context.Context, cfg *config.Config, feeds ...feed) error {
 	options, err := kafkaclient.Options(cfg.Kafka)
 	if err != nil {
 		return err
@@ -29,8 +29,10 @@ func send(ctx context.Context, cfg *config.Config, events feed) error {
 		return err
 	}
 	defer client.Close()
-	if err := events(ctx, &sender{client}); err != nil {
-		return fmt.Errorf("feed %s at %s: %w", cfg.Input.Topics[0], strings.Join(cfg.Kafka.Brokers, ","), err)
+	for _, events := range feeds {
+		if err := events(ctx, &sender{client}); err != nil {
+			return fmt.Errorf("feed %s at %s: %w", cfg.Input.Topics[0], strings.Join(cfg.Kafka.Brokers, ","), err)
+		}
 	}
 	return nil
 }
@@ -41,6 +43,14 @@ func (s *sender) send(ctx context.Context, batch *schemas.Batch) error {
 	for i := range records {
 		records[i] = &kgo.Record{Key: batch.AppendID(nil, batch.Ends[2*i]), Value: schemas.AppendEvent(nil, batch, i)}
 	}
+	return s.produce(ctx, records...)
+}
+
+func (s *sender) sendRaw(ctx context.Context, value []byte) error {
+	return s.produce(ctx, &kgo.Record{Value: value})
+}
+
+func (s *sender) produce(ctx context.Context, records ...*kgo.Record) error {
 	err := s.client.ProduceSync(ctx, records...).FirstErr()
 	if ctx.Err() != nil {
 		return ctx.Err()

@@ -66,6 +66,9 @@ func (v *view) show(results *engine.Results) {
 	for _, mover := range engine.First[schemas.Mover](results, shownMovers) {
 		fmt.Fprintf(w, "  mover   %s, from %.5f to %.5f\n", report.ID(mover.Vertex), mover.Before, mover.After)
 	}
+	for _, reject := range engine.First[schemas.Reject](results, 1) {
+		fmt.Fprintf(w, "  reject  offset %d of partition %d: %s\n", reject.Offset, reject.Partition, reject.Reason)
+	}
 	for _, warning := range e.Warnings {
 		fmt.Fprintf(w, "  warning %s\n", warning)
 	}
