@@ -14,9 +14,11 @@ const flowScale = 0x1p120
 // leastMass keeps the far end of a distribution from rounding to nothing, so that its support is exact.
 const leastMass = 1e-200
 
-// chain is the Markov chain that steps by net weight, and from a dead end to any live vertex.
+// chain is the Markov chain that steps by weight, and from a dead end to any live vertex.
 type chain struct {
 	cut *graph.Cut
+	// uniform takes every edge's weight for 1. The hubs' edges must then come net.
+	uniform bool
 	// volume is each vertex's total weight.
 	volume []float64
 	live   int
@@ -36,6 +38,38 @@ func newChain(cut *graph.Cut) *chain {
 		}
 	}
 	return c
+}
+
+// unweighted returns the chain of uniform steps, given the degree of each hub.
+func (c *chain) unweighted(hubDegrees []int) *chain {
+	u := *c
+	u.uniform, u.volume = true, make([]float64, c.cut.Size)
+	for v := range c.cut.Live.All() {
+		u.volume[v] = graph.Unit * float64(c.cut.Row(v).Degree())
+	}
+	for i, degree := range hubDegrees {
+		u.volume[c.cut.Hubs[i].Vertex] = graph.Unit * float64(degree)
+	}
+	return &u
+}
+
+func (c *chain) weigh(weight int64) int64 {
+	if c.uniform {
+		return graph.Unit
+	}
+	return weight
+}
+
+// byVolume returns the steady state of an undirected chain.
+func (c *chain) byVolume() []float64 {
+	steady, total := make([]float64, len(c.volume)), 0.0
+	for _, volume := range c.volume {
+		total += volume
+	}
+	for v, volume := range c.volume {
+		steady[v] = volume / total
+	}
+	return steady
 }
 
 // mass is a signed measure on the vertices, of total variation about 1, that moves along a chain.
@@ -72,7 +106,7 @@ func (m *mass) read(changes graph.Changes) {
 	for i, key := range changes.Keys {
 		src, dst := graph.Ends(key)
 		if hub := m.cut.HubIndex(src); hub >= 0 {
-			m.flow[dst] = m.flow[dst].Add(m.rates[hub].Mul(changes.Weights[i]))
+			m.flow[dst] = m.flow[dst].Add(m.rates[hub].Mul(m.weigh(changes.Weights[i])))
 		}
 	}
 }
@@ -97,7 +131,7 @@ func (m *mass) endStep() {
 			to[dst] += rate * graph.Unit
 		}
 		for i, dst := range row.Weighted {
-			to[dst] += rate * float64(row.Weights[i])
+			to[dst] += rate * float64(m.weigh(row.Weights[i]))
 		}
 	}
 	if stuck != 0 {

@@ -19,14 +19,19 @@ import (
 type gap struct {
 	*mass
 	undirected bool
-	steps      int
+	// steady is taken out at each step. On a directed graph it is a guess, which serves to order the vertices.
+	steady []float64
+	steps  int
 	// In logarithms: what the vector has been divided by, the norm that it would have otherwise, and
 	// what the last step did to that.
 	logScale, logNorm, logShrink float64
 }
 
-func newGap(c *chain, options MixingOptions) *gap {
-	g := &gap{mass: c.newMass(), undirected: options.Undirected}
+func newGap(c *chain, options mixingOptions, guess []float64) *gap {
+	g := &gap{mass: c.newMass(), undirected: options.Undirected, steady: guess}
+	if g.undirected {
+		g.steady = c.byVolume()
+	}
 	random := rand.New(rand.NewPCG(options.Seed, 0))
 	for v, volume := range c.volume {
 		g.now[v] = random.NormFloat64() * math.Sqrt(volume)
@@ -54,7 +59,7 @@ func (g *gap) rescale() (logNorm float64) {
 	return g.logScale + math.Log(math.Sqrt(squares)/l1)
 }
 
-func (g *gap) endStep(steady []float64) {
+func (g *gap) endStep() {
 	g.mass.endStep()
 	total := 0.0
 	for v := range g.now {
@@ -62,7 +67,7 @@ func (g *gap) endStep(steady []float64) {
 		total += g.now[v]
 	}
 	for v := range g.now {
-		g.now[v] -= total * steady[v]
+		g.now[v] -= total * g.steady[v]
 	}
 	logNorm := g.rescale()
 	g.steps, g.logShrink, g.logNorm = g.steps+1, logNorm-g.logNorm, logNorm
@@ -85,8 +90,8 @@ func (g *gap) settled() bool {
 }
 
 // order returns the live vertices from one end of the slowest mode to the other.
-func (g *gap) order(steady []float64) []graph.Vertex {
-	height := func(v graph.Vertex) float64 { return g.now[v] / max(steady[v], leastMass) }
+func (g *gap) order() []graph.Vertex {
+	height := func(v graph.Vertex) float64 { return g.now[v] / max(g.steady[v], leastMass) }
 	return slices.SortedFunc(g.cut.Live.All(), func(a, b graph.Vertex) int {
 		return cmp.Or(cmp.Compare(height(a), height(b)), cmp.Compare(a, b))
 	})

@@ -1,34 +1,24 @@
 package estimate
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
+	"github.com/edgewalk/edgewalk/algorithms/walk"
 )
 
 const (
-	// defaultHold is the memory for the hubs' edges when there is no budget, and heldEdgeBytes what
-	// one takes while they are being netted.
-	defaultHold   = 64 << 20
-	heldEdgeBytes = 48
 	// A slow chain is given up after maxWork edges have been crossed, though not before minSteps.
 	maxWork  = 1e9
-	minSteps = 1000
-	// gapSteps is how many passes the conductance may take once the mixing time is known.
+	minSteps = 300
+	// gapSteps is how many steps the conductance may have in any case, and no more if each is a pass.
 	gapSteps = 16
 )
 
-// MixingOptions say which mixing time is wanted.
-type MixingOptions struct {
-	From graph.Vertex
-	// Epsilon is the L1 distance to the steady state that counts as mixed.
-	Epsilon float64
-	// Undirected promises that every edge has a reverse of the same weight.
-	Undirected bool
-	Seed       uint64
-	// Budget is the bytes in which the hubs' edges may be held, to spare passes. Zero means 64 MiB.
-	Budget int64
+type mixingOptions struct {
+	walk.Options
+	from    graph.Vertex
+	epsilon float64
 }
 
 // MixingResult has what could be found out. An answer that is nil is explained in Notes.
@@ -41,39 +31,37 @@ type MixingResult struct {
 }
 
 // Mixing finds the mixing time from one vertex and the graph's conductance (Das Sarma, Gollapudi and
-// Panigrahy, section 5). Steps follow net weight, and a dead end jumps to any vertex, as in PageRank.
+// Panigrahy, section 5). A dead end jumps to any vertex, as in PageRank.
 //
 // The paper compares samples of the distribution, which brackets the time very widely. This iterates
-// the distribution itself, in about 130 bytes a vertex. A step costs a pass, unless the hubs' edges
+// the distribution itself, in about 150 bytes a vertex. A step costs a pass, unless the hubs' edges
 // fit the budget: then one pass serves all steps. When passes run out it says how far it came.
 type Mixing struct {
+	// chain steps by weight, which the conductance is defined on. The timer may have another.
 	chain   *chain
-	options MixingOptions
+	options mixingOptions
+	survey  *survey
 	timer   *timer
 	gap     *gap
 	// held has the hubs' edges, if steps need no pass.
-	held     *graph.Changes
-	triedAll bool
-	steps    int
+	held  *graph.Changes
+	steps int
 	// afterPass, unless nil, completes the work that asked for a pass.
 	afterPass func()
-	result    *MixingResult
+	result    MixingResult
+	finished  bool
 }
 
-// NewMixing prepares the job.
-func NewMixing(cut *graph.Cut, options MixingOptions) (*Mixing, error) {
-	if !cut.Live.Has(options.From) {
-		return nil, fmt.Errorf("start vertex %d is not live", options.From)
+// NewMixing prepares the job. The walk is mixed once it is within epsilon of its steady state in L1.
+// The hubs' edges may be held in how.Budget bytes, or in 64 MiB if that is zero.
+func NewMixing(cut *graph.Cut, how walk.Options, from graph.Vertex, epsilon float64) (*Mixing, error) {
+	if !cut.Live.Has(from) {
+		return nil, fmt.Errorf("start vertex %d is not live", from)
 	}
-	if !(options.Epsilon > 0 && options.Epsilon < 1) {
-		return nil, fmt.Errorf("the distance that counts as mixed must be above 0 and below 1, not %g", options.Epsilon)
+	if !(epsilon > 0 && epsilon < 1) {
+		return nil, fmt.Errorf("the distance that counts as mixed must be above 0 and below 1, not %g", epsilon)
 	}
-	chain := newChain(cut)
-	m := &Mixing{chain: chain, options: options, timer: newTimer(chain, options), gap: newGap(chain, options)}
-	if chain.hubEdges == 0 {
-		m.held = &graph.Changes{}
-	}
-	return m, nil
+	return &Mixing{chain: newChain(cut), options: mixingOptions{how, from, epsilon}}, nil
 }
 
 // Advance implements graph.Job.
@@ -82,12 +70,19 @@ func (m *Mixing) Advance(offer graph.Offer) *graph.Request {
 		m.afterPass()
 		m.afterPass = nil
 	}
-	room := int(cmp.Or(m.options.Budget, defaultHold) / heldEdgeBytes)
-	if m.held == nil && !m.triedAll && offer.Left > 0 && m.chain.hubEdges <= float64(room) {
-		m.triedAll = true
-		return m.hold(room)
+	if m.finished {
+		return nil
 	}
-	for m.result == nil {
+	if m.survey == nil {
+		m.survey = newSurvey(m.chain, m.options.Budget, offer)
+		if m.survey.wantsPass(m.options.Weighted) {
+			return &graph.Request{Read: m.survey.read}
+		}
+	}
+	if m.timer == nil {
+		m.begin(offer)
+	}
+	for !m.finished {
 		var read func(graph.Changes)
 		var done func()
 		switch {
@@ -98,7 +93,7 @@ func (m *Mixing) Advance(offer graph.Offer) *graph.Request {
 		case m.wantsStep() && (m.held != nil || offer.Left > 1):
 			read, done = m.step()
 		default:
-			sweep := newSweep(m.chain, m.gap.order(m.timer.steady))
+			sweep := newSweep(m.chain, m.gap.order())
 			read, done = sweep.read, func() { m.finish(sweep) }
 		}
 		if m.held == nil {
@@ -111,42 +106,32 @@ func (m *Mixing) Advance(offer graph.Offer) *graph.Request {
 	return nil
 }
 
-// hold asks for the hubs' edges. It gives up if they, or inserts not yet deleted, outgrow the room.
-func (m *Mixing) hold(room int) *graph.Request {
-	net := map[uint64]int64{}
-	m.afterPass = func() {
-		if net == nil {
-			return
-		}
-		// Flows are summed exactly, so the order of the map changes no result.
-		m.held = &graph.Changes{Keys: make([]uint64, 0, len(net)), Weights: make([]int64, 0, len(net))}
-		for key, weight := range net {
-			m.held.Add(key, weight)
-		}
+func (m *Mixing) begin(offer graph.Offer) {
+	var degrees []int
+	m.held, degrees = m.survey.result()
+	timed := m.chain
+	switch {
+	case m.options.Weighted:
+	case degrees != nil:
+		timed = m.chain.unweighted(degrees)
+	case offer.Left > 0:
+		m.note("the mixing time is that of steps by weight: the hubs' edges do not fit in memory, and only playback can count their neighbours")
 	}
-	return &graph.Request{Read: func(changes graph.Changes) {
-		for i := 0; i < len(changes.Keys) && net != nil; i++ {
-			key := changes.Keys[i]
-			if net[key] += changes.Weights[i]; net[key] == 0 {
-				delete(net, key)
-			} else if len(net) > room {
-				net = nil
-			}
-		}
-	}}
+	m.timer = newTimer(timed, m.options)
+	m.gap = newGap(m.chain, m.options, m.timer.steady)
 }
+
+func (m *Mixing) note(message string) { m.result.Notes = append(m.result.Notes, message) }
 
 func (m *Mixing) wantsStep() bool {
 	// The constant stands for the cost of a step on a tiny graph.
 	work := float64(m.steps) * (m.chain.edges + m.chain.hubEdges + 8*float64(m.chain.cut.Size) + 1000)
 	switch {
-	case m.steps >= minSteps && work > maxWork:
-		return false
 	case !m.timer.answered():
-		return true
+		return m.steps < minSteps || work <= maxWork
 	case m.timer.disconnected:
 		return false
-	case m.held == nil || !m.options.Undirected:
+	case m.held == nil || !m.options.Undirected || work > maxWork:
 		return m.steps < gapSteps
 	}
 	return !m.gap.settled()
@@ -162,29 +147,28 @@ func (m *Mixing) step() (read func(graph.Changes), done func()) {
 	return read, func() {
 		m.steps++
 		m.timer.endStep()
-		m.gap.endStep(m.timer.steady)
+		m.gap.endStep()
 	}
 }
 
 func (m *Mixing) finish(sweep *sweep) {
-	result := &MixingResult{Time: m.timer.time}
-	if result.Time == nil {
-		result.Notes = append(result.Notes, m.timer.explain(m.held == nil))
+	if m.result.Time = m.timer.time; m.result.Time == nil {
+		m.note(m.timer.explain(m.held == nil))
 	}
 	switch {
 	case m.timer.disconnected:
-		result.Conductance = &Interval{}
+		m.result.Conductance = &Interval{}
 	case sweep == nil:
-		result.Notes = append(result.Notes, "the conductance needs a further pass")
+		m.note("the conductance is unknown: it needs a further pass")
 	default:
 		if least, ok := sweep.least(); ok {
-			result.Conductance = &Interval{least, min(least, m.gap.leastConductance()), least}
+			m.result.Conductance = &Interval{least, min(least, m.gap.leastConductance()), least}
 		} else {
-			result.Notes = append(result.Notes, "the graph has no conductance: fewer than two vertices have out-edges")
+			m.note("the graph has no conductance: fewer than two vertices have out-edges")
 		}
 	}
-	*m = Mixing{result: result, held: &graph.Changes{}}
+	*m = Mixing{result: m.result, finished: true}
 }
 
 // Result returns the answers, once Advance has returned nil.
-func (m *Mixing) Result() MixingResult { return *m.result }
+func (m *Mixing) Result() MixingResult { return m.result }

@@ -12,9 +12,12 @@ type Return struct {
 	walker
 }
 
+// CheckReturn returns the error, with the cost, that NewReturn would give on any graph.
+func CheckReturn(steps int, epsilon float64) error { return checkCost(steps, epsilon, confidence.Risk) }
+
 // NewReturn prepares the 2.65/epsilon² walks that keep the interval within epsilon of the estimate.
 func NewReturn(cut *graph.Cut, how walk.Options, steps int, epsilon float64) (*Return, error) {
-	if err := CheckCost(steps, epsilon); err != nil {
+	if err := CheckReturn(steps, epsilon); err != nil {
 		return nil, err
 	}
 	w, err := newWalker(cut, how, confidence.Samples(epsilon, confidence.Risk), steps, 0, nil)

@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
@@ -46,10 +47,16 @@ type Distribution struct {
 	risk float64
 }
 
+// CheckDistribution returns the error, with the cost, that NewDistribution would give on any graph.
+// It allows for the most vertices, so that a graph cannot grow out of what was accepted.
+func CheckDistribution(steps int, epsilon float64) error {
+	return checkCost(steps, epsilon, confidence.Risk/(1<<32))
+}
+
 // NewDistribution prepares enough walks to keep every vertex's interval within epsilon of its
 // estimate. The interval of a small probability p is about √p times narrower.
 func NewDistribution(cut *graph.Cut, how walk.Options, from graph.Vertex, steps int, epsilon float64) (*Distribution, error) {
-	if err := CheckCost(steps, epsilon); err != nil {
+	if err := CheckDistribution(steps, epsilon); err != nil {
 		return nil, err
 	}
 	risk := riskPerVertex(cut)
@@ -84,8 +91,19 @@ type Centrality struct {
 	risk            float64
 }
 
+// CheckCentrality returns the error, with the cost, that NewCentrality would give on any graph.
+func CheckCentrality(kappa, count int) error {
+	if kappa < 1 {
+		return fmt.Errorf("a path must be allowed at least one step, not %d", kappa)
+	}
+	return checkSteps(float64(count), kappa)
+}
+
 // NewCentrality prepares count walks of kappa steps.
 func NewCentrality(cut *graph.Cut, how walk.Options, kappa, count int) (*Centrality, error) {
+	if err := CheckCentrality(kappa, count); err != nil {
+		return nil, err
+	}
 	w, err := newWalker(cut, how, float64(count), kappa, kappa+1, nil)
 	if err != nil {
 		return nil, err

@@ -19,7 +19,7 @@ const (
 // as the mean of one period, and then against that.
 type timer struct {
 	*mass
-	options MixingOptions
+	options mixingOptions
 	steady  []float64
 	steps   int
 	// nearly is the first step at which the walk may have been mixed, or -1.
@@ -38,21 +38,14 @@ type timer struct {
 	never string
 }
 
-func newTimer(c *chain, options MixingOptions) *timer {
+func newTimer(c *chain, options mixingOptions) *timer {
 	t := &timer{mass: c.newMass(), options: options, nearly: -1}
-	t.now[options.From] = 1
+	t.now[options.from] = 1
 	if !options.Undirected {
 		t.mark, t.steady = slices.Clone(t.now), slices.Clone(t.now)
 		return t
 	}
-	t.steady = slices.Clone(c.volume)
-	total := 0.0
-	for _, volume := range c.volume {
-		total += volume
-	}
-	for v := range t.steady {
-		t.steady[v] /= total
-	}
+	t.steady = c.byVolume()
 	t.measure()
 	return t
 }
@@ -80,10 +73,10 @@ func (t *timer) measure() {
 		return
 	}
 	d := distance(t.now, t.steady)
-	if t.nearly < 0 && d <= t.options.Epsilon+margin {
+	if t.nearly < 0 && d <= t.options.epsilon+margin {
 		t.nearly = t.steps
 	}
-	if d <= t.options.Epsilon-min(margin, t.options.Epsilon/2) {
+	if d <= t.options.epsilon-min(margin, t.options.epsilon/2) {
 		t.time = &Interval{float64(t.steps), float64(t.nearly), float64(t.steps)}
 	}
 }
@@ -106,7 +99,7 @@ func (t *timer) watchSupport() {
 		return
 	}
 	t.disconnected = reached < t.live
-	if t.answered() || 2*(1-covered) < t.options.Epsilon {
+	if t.answered() || 2*(1-covered) < t.options.epsilon {
 		return
 	}
 	if t.never = "it is bipartite, and so periodic"; t.disconnected {
@@ -124,7 +117,7 @@ func (t *timer) seekSteadyState() {
 	case distance(t.now, t.mark) <= settled:
 		t.mark, t.repeatsAt, t.steps = nil, t.steps, 0
 		clear(t.now)
-		t.now[t.options.From] = 1
+		t.now[t.options.from] = 1
 		t.measure()
 	case t.steps >= 2*t.markedAt:
 		t.markedAt = t.steps
@@ -136,13 +129,14 @@ func (t *timer) seekSteadyState() {
 func (t *timer) explain(byPasses bool) string {
 	limit := "is as far as it is followed"
 	if byPasses {
-		limit = "is as far as the passes allow"
+		limit = "is as far as the passes allow: allow more passes, or memory for the hubs' edges"
 	}
 	switch {
 	case t.never != "":
-		return "the walk never mixes on this graph: " + t.never
+		return "there is no mixing time, since the walk never mixes on this graph: " + t.never
 	case t.mark != nil:
-		return fmt.Sprintf("the walk has no steady state by step %d, which %s", t.steps, limit)
+		return fmt.Sprintf("the mixing time is unknown: the walk has no steady state by step %d, which %s", t.steps, limit)
 	}
-	return fmt.Sprintf("the walk is still %.3g from its steady state at step %d, which %s", distance(t.now, t.steady), t.steps, limit)
+	return fmt.Sprintf("the mixing time is above %d: the walk is still %.3g from its steady state at that step, which %s",
+		t.steps, distance(t.now, t.steady), limit)
 }

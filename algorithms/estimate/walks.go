@@ -17,13 +17,13 @@ type Interval struct {
 // maxSteps holds the walks of one estimate to 1 GiB.
 const maxSteps = 1 << 28
 
-// CheckCost returns an error that gives the cost, if there is no room for the walks of this length
+// checkCost returns an error that gives the cost, if there is no room for the walks of this length
 // that a probability with an error of epsilon needs.
-func CheckCost(length int, epsilon float64) error {
+func checkCost(length int, epsilon, risk float64) error {
 	if !(epsilon > 0 && epsilon < 1) {
 		return fmt.Errorf("the error allowed must be above 0 and below 1, not %g", epsilon)
 	}
-	return checkSteps(confidence.Samples(epsilon, confidence.Risk), length)
+	return checkSteps(confidence.Samples(epsilon, risk), length)
 }
 
 func checkSteps(count float64, length int) error {

@@ -19,12 +19,13 @@ func (s *Sampler) MarshalBinary() ([]byte, error) {
 			buffer = binary.AppendUvarint(buffer, uint64(number))
 		}
 	}
-	for _, word := range []uint64{s.options.Seed, s.random, math.Float64bits(s.rate), s.order.last, s.order.anchor, uint64(s.order.excess)} {
+	o := s.order
+	for _, word := range []uint64{s.options.Seed, s.random, math.Float64bits(s.rate), o.last[0], o.last[1], o.anchor[0], o.anchor[1], uint64(o.excess)} {
 		buffer = binary.LittleEndian.AppendUint64(buffer, word)
 	}
 	put(int64(s.options.Count), int64(s.options.Length), s.edges, int64(s.table.swept), int64(len(s.table.vertices)))
 	for _, v := range s.table.vertices {
-		put(v.seen, int64(len(v.id)))
+		put(v.seen, v.came, int64(len(v.id)))
 		buffer = append(buffer, v.id...)
 	}
 	put(int64(len(s.cohorts)))
@@ -53,19 +54,19 @@ func (s *Sampler) UnmarshalBinary(data []byte) error {
 
 func readSampler(reader *wire.Reader) *Sampler {
 	seed, random, rate := reader.Fixed(8), reader.Fixed(8), math.Float64frombits(reader.Fixed(8))
-	order := orderCheck{reader.Fixed(8), reader.Fixed(8), int64(reader.Fixed(8))}
-	s, err := New(Options{seed, reader.Count(math.MaxInt32), reader.Count(MaxLength)})
+	order := orderCheck{edgeEnds{reader.Fixed(8), reader.Fixed(8)}, edgeEnds{reader.Fixed(8), reader.Fixed(8)}, int64(reader.Fixed(8))}
+	s, err := New(Options{seed, reader.Count(math.MaxInt32), reader.Count(maxLength)})
 	if !reader.Require(err == nil && rate > 0 && rate <= s.rate, "the count, length or rate is out of range") {
 		return nil
 	}
 	s.random, s.rate, s.order = random, rate, order
 	s.edges, s.table.swept = readCounter(reader), reader.Count(math.MaxInt32)
 	for range reader.Count(math.MaxInt32) {
-		seen, id := readCounter(reader), reader.Text()
+		seen, came, id := readCounter(reader), readCounter(reader), reader.Text()
 		if _, twice := s.table.numbers[id]; !reader.Require(!twice, "a vertex comes twice") {
 			return nil
 		}
-		s.table.vertices[s.table.add(id)].seen = seen
+		s.table.vertices[s.table.add(id)] = vertex{id: id, seen: seen, came: came}
 	}
 	cohorts := reader.Count(64)
 	starts := s.readCohort(reader)
@@ -100,7 +101,7 @@ func (s *Sampler) readCohort(reader *wire.Reader) cohort {
 	c.trials = make([]trial, count)
 	for i := range c.trials {
 		t := &c.trials[i]
-		t.fresh, t.choices = uint8(reader.Count(1<<MaxLength-1)), math.Float32frombits(uint32(reader.Count(math.MaxInt32)))
+		t.fresh, t.choices = uint8(reader.Count(1<<maxLength-1)), math.Float32frombits(uint32(reader.Count(math.MaxInt32)))
 		t.since[1], t.since[2] = readCounter(reader), readCounter(reader)
 		for j := range t.path {
 			t.path[j] = int32(reader.Count(len(s.table.vertices) - 1))

@@ -62,7 +62,7 @@ func (r Result) mean(value func(walk []string) (sure, unknown float64)) estimate
 		sure, unknown := value(walk)
 		least, open = least+sure/float64(len(r.Walks)), open+unknown/float64(len(r.Walks))
 	}
-	low, high := confidence.Bounds(least-bias, least+open+bias, r.worth, confidence.Risk)
+	low, high := confidence.Bounds(least-bias, least+open+bias, r.Worth(len(r.Walks)), confidence.Risk)
 	// The unknown part is guessed to be like the rest.
 	return estimate.Interval{Value: min(high, least/max(1-open, bias)), Low: low, High: high}
 }

@@ -7,15 +7,15 @@ import (
 	"unsafe"
 )
 
-// MaxLength is the longest walk that can be drawn. A fourth step would take some 150,000 trials a walk.
-const MaxLength = 3
+// maxLength is the longest walk that can be drawn. A fourth step would take over 100,000 trials a walk.
+const maxLength = 3
 
 const maxTrials = 1 << 26
 
 // Options say which walks to draw.
 type Options struct {
 	Seed uint64
-	// Count walks of Length steps, from 1 to MaxLength, are drawn from a stream of any length.
+	// Count walks of Length steps, from 1 to 3, are drawn from a stream of any length.
 	Count, Length int
 }
 
@@ -39,8 +39,8 @@ func successRate(length int, window float64) float64 {
 	return rate
 }
 
-// Trials returns how many trials a sampler keeps, so that enough succeed in the narrowest windows.
-func (o Options) Trials() float64 {
+// trials returns how many trials a sampler keeps, so that enough succeed in the narrowest windows.
+func (o Options) trials() float64 {
 	count := float64(o.Count)
 	return math.Ceil((count + 4*math.Sqrt(count) + 4) / thinning / successRate(o.Length, widestWindow(o.Length)/2))
 }
@@ -48,17 +48,17 @@ func (o Options) Trials() float64 {
 // Bytes predicts Sampler.Bytes, for short ids and a graph with more vertices than there are trials.
 func (o Options) Bytes() float64 {
 	const trialsKept, verticesKept = 2.2, 4
-	return o.Trials() * (trialsKept*float64(unsafe.Sizeof(trial{})) + verticesKept*(vertexBytes+8))
+	return o.trials() * (trialsKept*float64(unsafe.Sizeof(trial{})) + verticesKept*(vertexBytes+8))
 }
 
 // Check says why the walks cannot be drawn in budget bytes, if they cannot.
 func (o Options) Check(budget int64) error {
-	switch trials := o.Trials(); {
+	switch trials := o.trials(); {
 	case o.Count < 1 || o.Length < 1:
 		return errors.New("the count and the length of the walks must be at least 1")
-	case o.Length > MaxLength:
+	case o.Length > maxLength:
 		return fmt.Errorf("a walk of %d steps would cost over %.1g trials, and the longest that is affordable has %d",
-			o.Length, min(1/successRate(o.Length, widestWindow(o.Length)/2), 1e300), MaxLength)
+			o.Length, min(1/successRate(o.Length, widestWindow(o.Length)/2), 1e300), maxLength)
 	case trials > maxTrials || o.Bytes() > float64(budget):
 		return fmt.Errorf("%d walks of %d steps would cost %.2g trials and %.0f MiB, which is more than %.0f MiB",
 			o.Count, o.Length, trials, o.Bytes()/(1<<20), min(float64(budget), o.Bytes()*maxTrials/trials)/(1<<20))

@@ -13,19 +13,21 @@ type Result struct {
 	Walks [][]string
 	// Starts has Options.Count uniformly random vertices, which may repeat.
 	Starts []string
-	// Vertices is the number of vertices. It is an estimate unless Counted.
+	// Vertices is their number: exact while each has a trial, and then estimated from those that do.
 	Vertices float64
-	Counted  bool
-	// Grouped is set if the edges seem to come by vertex, and so not in random order.
-	Grouped bool
+	// Ordered is set if the edges are seen not to come in random order. Nothing holds of the walks then.
+	Ordered bool
 
-	// worth is the number of independent walks that Walks are as good as.
-	worth float64
+	// distinct is about how many independent walks the windows hold, however many trials there are.
+	distinct float64
 }
+
+// Worth returns about how many independent walks are as good as count of Walks.
+func (r Result) Worth(count int) float64 { return 1 / (1/float64(count) + 1/r.distinct) }
 
 // Result draws the walks of the graph read so far. It changes nothing, and shares no memory that does.
 func (s *Sampler) Result() Result {
-	result := Result{Counted: s.rate >= 1, Grouped: s.order.grouped(s.edges)}
+	result := Result{Ordered: s.order.grouped(s.edges) || s.startsComeUnevenly()}
 	if len(s.starts) == 0 {
 		return result
 	}
@@ -54,10 +56,9 @@ func (s *Sampler) Result() Result {
 	}
 	random.Shuffle(len(result.Walks), func(i, j int) { result.Walks[i], result.Walks[j] = result.Walks[j], result.Walks[i] })
 
-	// However many trials there are, the windows hold only so many different walks, and neighbours
-	// share their luck.
-	distinct := result.Vertices * math.Pow(window, float64(s.options.Length)) / float64(s.options.Length+1)
-	result.worth = 1 / (1/float64(len(result.Walks)) + 1/distinct)
+	// No path has a chance above 1/n, and the windows hold it with chance η^k, which puts a variance of
+	// at most 1/(n·η^k) on a mean. The divisor allows for paths that share an edge, and so their luck.
+	result.distinct = result.Vertices * math.Pow(window, float64(s.options.Length)) / float64(s.options.Length+1)
 	return result
 }
 

@@ -32,9 +32,9 @@ type Sampler struct {
 // trial is one attempt at a walk.
 type trial struct {
 	// path is known up to the step in progress, whose end is a reservoir of one edge.
-	path [MaxLength + 1]int32
+	path [maxLength + 1]int32
 	// since is, for each step, how many edges its vertex had been seen with when its window opened.
-	since [MaxLength]int64
+	since [maxLength]int64
 	// choices is the product, over fresh steps, of the number of edges in the window to choose from.
 	choices float32
 	// fresh has bit i set if step i, counted from 0, takes an edge from its window.
@@ -46,7 +46,7 @@ func New(options Options) (*Sampler, error) {
 	if err := options.Check(math.MaxInt64); err != nil {
 		return nil, err
 	}
-	salt, room := mix.Salt(options.Seed), options.Trials()
+	salt, room := mix.Salt(options.Seed), options.trials()
 	return &Sampler{options: options, salt: salt, random: mix.Word(salt), rate: room / 2, room: int(room), table: newTable()}, nil
 }
 
@@ -56,7 +56,7 @@ func (s *Sampler) Options() Options { return s.options }
 // Add reads the next edge, between the vertices with these ids. It does not keep the slices.
 func (s *Sampler) Add(a, b []byte) {
 	hashA, hashB := s.hash(a), s.hash(b)
-	s.order.see(hashA, s.edges)
+	s.order.see(hashA, hashB, s.edges)
 	u, v := s.see(a, hashA), absent
 	if string(a) != string(b) {
 		v = s.see(b, hashB)
@@ -101,9 +101,10 @@ func (s *Sampler) see(id []byte, hash uint64) int32 {
 			return absent
 		}
 		v = s.table.add(string(id))
+		s.table.vertices[v].came = s.edges
 		s.table.vertices[v].waiting[startsLane] = span{int32(len(s.starts)), count}
 		for range count {
-			s.starts = append(s.starts, trial{path: [MaxLength + 1]int32{v}, choices: 1, fresh: 1})
+			s.starts = append(s.starts, trial{path: [maxLength + 1]int32{v}, choices: 1, fresh: 1})
 		}
 	}
 	s.table.vertices[v].seen++
@@ -171,30 +172,4 @@ func (s *Sampler) Bytes() int64 {
 		trials += cap(c.trials)
 	}
 	return int64(trials)*int64(unsafe.Sizeof(trial{})) + s.table.bytes()
-}
-
-// orderCheck looks for the commonest sign of a stream that was not shuffled: edges begin at the vertex
-// of the edge before more often than at that of one long ago.
-type orderCheck struct {
-	last, anchor uint64
-	excess       int64
-}
-
-func (o *orderCheck) see(first uint64, position int64) {
-	const anchorEvery = 64
-	if first == o.last {
-		o.excess++
-	}
-	if position%anchorEvery == 0 {
-		// One comparison in 64 stands for all of them.
-		if first == o.anchor {
-			o.excess -= anchorEvery
-		}
-		o.anchor = first
-	}
-	o.last = first
-}
-
-func (o *orderCheck) grouped(edges int64) bool {
-	return float64(o.excess) > 0.05*float64(edges)+16*math.Sqrt(float64(edges))
 }

@@ -24,9 +24,9 @@ type table struct {
 
 type vertex struct {
 	id string
-	// seen counts the vertex's edges since it entered the table.
-	seen    int64
-	waiting [lanes]span
+	// seen counts the vertex's edges since it entered the table. A start entered with its first, at position came.
+	seen, came int64
+	waiting    [lanes]span
 }
 
 // span is a run of trials.

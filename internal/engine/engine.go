@@ -98,6 +98,12 @@ func open(cfg *config.Config, options Options, manifest Manifest, body io.Reader
 
 // openModel starts from nothing if body is nil.
 func openModel(cfg *config.Config, options Options, manifest Manifest, body io.Reader) (model, error) {
+	if cfg.Walks.Algorithm == "random-order" {
+		return openRandomOrder(cfg, body)
+	}
+	if err := checkEstimates(cfg); err != nil {
+		return nil, err
+	}
 	return openGraph(cfg, options, manifest, body)
 }
 
