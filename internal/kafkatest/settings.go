@@ -17,9 +17,13 @@ func (c *Cluster) Config(flags ...string) *config.Config {
 	c.t.Helper()
 	set := pflag.NewFlagSet("test", pflag.ContinueOnError)
 	config.Register(set)
+	Must(c.t, set.Parse(flags))
 	name := Name()
-	own := []string{"--kafka.brokers", strings.Join(c.Brokers, ","), "--input.topics", name, "--output.prefix", name}
-	Must(c.t, set.Parse(append(own, flags...)))
+	for flag, value := range map[string]string{"kafka.brokers": strings.Join(c.Brokers, ","), "input.topics": name, "output.prefix": name} {
+		if !set.Changed(flag) {
+			Must(c.t, set.Set(flag, value))
+		}
+	}
 	cfg, err := config.Load(set)
 	Must(c.t, err)
 	return cfg
