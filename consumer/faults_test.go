@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"net"
+	"runtime"
 	"slices"
 	"sync/atomic"
 	"testing"
@@ -151,6 +152,28 @@ func TestABatchPastTheLimit(t *testing.T) {
 	mustBeRange(t, y.seen, 1, 5)
 	if !y.cut.Partial() {
 		t.Fatal("the cut is not partial")
+	}
+}
+
+func TestABatchPastTheLimitIsNeverUnpackedWhole(t *testing.T) {
+	const size, limit = 64 << 20, 1 << 20
+	zeros := make([]byte, size)
+	for name, codec := range map[string]kgo.CompressionCodec{
+		"gzip": kgo.GzipCompression(), "snappy": kgo.SnappyCompression(), "lz4": kgo.Lz4Compression(), "zstd": kgo.ZstdCompression(),
+	} {
+		c := kafkatest.Fake(t)
+		topic := c.Topic(1, "max.message.bytes=10000000")
+		client := c.Client(kgo.ProducerBatchCompression(codec), kgo.ProducerBatchMaxBytes(size+1024))
+		must(t, client.ProduceSync(t.Context(), &kgo.Record{Topic: topic, Value: zeros}).FirstErr())
+		o := options(c, topic)
+		o.MaxBatchBytes = limit
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		mustBe(t, failure(t, o), consumer.ErrLost, "kafka.max-batch-bytes")
+		// The count includes the fake broker's copies of the packed batch.
+		if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > size*3/4 {
+			t.Errorf("%s: refusing the batch took %d bytes", name, after.TotalAlloc-before.TotalAlloc)
+		}
 	}
 }
 

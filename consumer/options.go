@@ -21,7 +21,12 @@ import (
 	"github.com/edgewalk/edgewalk/schemas"
 )
 
-const defaultMaxBatchBytes = 64 << 20
+const (
+	defaultMaxBatchBytes = 64 << 20
+	// These are the client's default and highest limits on a broker's answer.
+	defaultAnswerBytes = 100 << 20
+	maxAnswerBytes     = 1 << 30
+)
 
 var (
 	// ErrDiverged means that a rewind did not find the records that were read live, as after

@@ -39,7 +39,10 @@ func Open(ctx context.Context, o Options) (*Reader, error) {
 	o.MaxBatchBytes = cmp.Or(o.MaxBatchBytes, defaultMaxBatchBytes)
 	r := &Reader{options: o, buffers: make(records.Buffers, maxLanes), ended: make(chan struct{})}
 
-	client := append(slices.Clone(o.Client), kgo.WithPools(r.buffers), kgo.MaxDecompressBatchBytes(o.MaxBatchBytes))
+	// A broker sends a fetch's first batch whole, however large.
+	answerBytes := min(max(o.MaxBatchBytes+maxFetchBytes, defaultAnswerBytes), maxAnswerBytes)
+	client := append(slices.Clone(o.Client),
+		kgo.WithPools(r.buffers), kgo.MaxDecompressBatchBytes(o.MaxBatchBytes), kgo.BrokerMaxReadBytes(int32(answerBytes)))
 	live, err := link.New(client...)
 	if err != nil {
 		return nil, err

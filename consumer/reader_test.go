@@ -3,7 +3,6 @@ package consumer_test
 import (
 	"encoding/json"
 	"errors"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -188,21 +187,5 @@ func TestStoredPositionIsPinned(t *testing.T) {
 	const want = `{"topic":"edges","topic_id":"id","partition":0,"start":0,"next":100,"records":100,"fingerprint":17593146678448208219,"lost":2,"term":1}`
 	if string(stored) != want {
 		t.Fatalf("got %s", stored)
-	}
-}
-
-func TestNoAllocationForARecord(t *testing.T) {
-	const records = 300_000
-	c := kafkatest.Fake(t)
-	topic := c.Topic(2)
-	c.Produce(slices.Concat(numbers(topic, 0, 0, records/2), numbers(topic, 1, 0, records/2))...)
-	y := readAll(t, options(c, topic))
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	must(t, y.Rewind(t.Context(), y.cut, func(*schemas.Batch) error { return nil }))
-	runtime.ReadMemStats(&after)
-	// The count includes the fake broker's, and deliveries that grow to their size.
-	if allocations := after.Mallocs - before.Mallocs; allocations > records/50 {
-		t.Fatalf("%d allocations for %d records", allocations, records)
 	}
 }

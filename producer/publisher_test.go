@@ -48,6 +48,24 @@ func TestAnEpochLargerThanTheBuffers(t *testing.T) {
 	o.mustRank(vertices[20_000:]...)
 }
 
+func TestAnEpochOfAMillionRecords(t *testing.T) {
+	const walks = 1_000_000
+	o := newOutput(t, kafkatest.New)
+	must(t, o.open().Publish(kafkatest.Context(t), func(yield func(schemas.Record) bool) {
+		walk := &schemas.Walk{Epoch: 1, Path: []string{"a", "b"}, End: "complete"}
+		for ; walk.Index < walks; walk.Index++ {
+			if !yield(walk) {
+				return
+			}
+		}
+		yield(&schemas.Epoch{Epoch: 1})
+	}))
+	count := 0
+	if o.Each(o.topic("walks"), func(*kgo.Record) { count++ }); count != walks {
+		t.Fatalf("%d walks can be read", count)
+	}
+}
+
 func TestTombstonesOutliveTheEpochsTopic(t *testing.T) {
 	o := newOutput(t, kafkatest.New)
 	p := o.open()

@@ -214,9 +214,15 @@ func (s *sender) abort(ctx context.Context) {
 
 // awaitReadable lets a command that follows the load see all of it.
 func (s *sender) awaitReadable(ctx context.Context, notices io.Writer) {
-	settling, cancel := context.WithTimeout(ctx, settleTimeout)
-	defer cancel()
-	if err := kafkaclient.AwaitSettled(settling, s.admin, s.topic); err != nil && ctx.Err() == nil {
-		fmt.Fprintf(notices, "The events are committed, but another producer's open transaction may still hide them (%v).\n", err)
+	settles := func(within time.Duration) bool {
+		settling, cancel := context.WithTimeout(ctx, within)
+		defer cancel()
+		return kafkaclient.AwaitSettled(settling, s.admin, s.topic) == nil || ctx.Err() != nil
+	}
+	if !settles(2 * transactionLength) {
+		fmt.Fprintln(notices, "The events are committed. Waiting for another producer's open transaction, which hides them from readers.")
+		if !settles(settleTimeout) {
+			fmt.Fprintln(notices, "It is still open. Readers will see the events once it ends.")
+		}
 	}
 }
