@@ -66,21 +66,9 @@ type cell struct {
 const unknown = -1
 
 // search is the vertices reached so far. The start is the first.
-type search struct {
-	place map[graph.Vertex]int32
-	cells []cell
-}
+type search struct{ reached }
 
-var searches = sync.Pool{New: func() any { return &search{place: map[graph.Vertex]int32{}} }}
-
-func (s *search) give(v graph.Vertex, mass float64) {
-	i, reached := s.place[v]
-	if !reached {
-		i = int32(len(s.cells))
-		s.place[v], s.cells = i, append(s.cells, cell{vertex: v, degree: unknown})
-	}
-	s.cells[i].mass += mass
-}
+var searches = sync.Pool{New: func() any { return new(search) }}
 
 // Closest returns the vertices closest to start, which must be live.
 func (g *Graph) Closest(start graph.Vertex, o Options) Result {
@@ -117,8 +105,7 @@ func (g *Graph) Closest(start graph.Vertex, o Options) Result {
 	result.Sampled = (1 - o.Damping) * throughSamples
 	result.Bound = min(result.Unexplored+2*o.Damping*throughSamples+rounding, 2)
 	if len(s.cells) <= maxPooled {
-		clear(s.place)
-		s.cells = s.cells[:0]
+		s.reset()
 		searches.Put(s)
 	}
 	return result

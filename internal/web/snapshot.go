@@ -44,7 +44,7 @@ type Graph struct {
 }
 
 // Names translates between vertices and their ids at one cut, for many goroutines at once. If it also
-// has AppendName([]byte, graph.Vertex) []byte, walks are written without an allocation a step.
+// has the methods of pathNames, walks are written faster.
 type Names interface {
 	Name(graph.Vertex) string
 	Find(string) (graph.Vertex, bool)

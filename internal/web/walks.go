@@ -48,9 +48,10 @@ func answerWalks(q *query) *problem {
 	// Written by hand: through encoding/json, the ids would cost several times the walks.
 	body := fmt.Appendf(q.body.AvailableBuffer(), `{"epoch":%d,"seed":%d,"weighted":%t,"independent":%t,"walks":[`,
 		v.Epoch.Epoch, seed, g.Weighted, job.Independent())
-	appendName, exhausted := nameAppender(g.Names), 0
+	names, exhausted := pathNamesOf(g.Names), 0
 	for i := range job.Len() {
 		path, end := job.Walk(i)
+		names.Prefetch(path)
 		if i > 0 {
 			body = append(body, ',')
 		}
@@ -59,7 +60,7 @@ func answerWalks(q *query) *problem {
 			if step > 0 {
 				body = append(body, ',')
 			}
-			body = closeString(appendName(append(body, '"'), vertex), len(body))
+			body = closeString(names.AppendName(append(body, '"'), vertex), len(body))
 			if len(body) > maxAnswerBytes {
 				return problemf(http.StatusUnprocessableEntity, "answer_too_large",
 					"the answer would exceed %d MiB; ask for fewer or shorter walks", maxAnswerBytes>>20).at(v)
@@ -74,13 +75,25 @@ func answerWalks(q *query) *problem {
 	return nil
 }
 
-func nameAppender(names Names) func([]byte, graph.Vertex) []byte {
-	if direct, ok := names.(interface {
-		AppendName([]byte, graph.Vertex) []byte
-	}); ok {
-		return direct.AppendName
+// pathNames writes ids without an allocation and a wait for memory at each step.
+type pathNames interface {
+	Prefetch([]graph.Vertex)
+	AppendName([]byte, graph.Vertex) []byte
+}
+
+func pathNamesOf(names Names) pathNames {
+	if direct, ok := names.(pathNames); ok {
+		return direct
 	}
-	return func(buffer []byte, v graph.Vertex) []byte { return append(buffer, names.Name(v)...) }
+	return plainNames{names}
+}
+
+type plainNames struct{ Names }
+
+func (plainNames) Prefetch([]graph.Vertex) {}
+
+func (p plainNames) AppendName(buffer []byte, v graph.Vertex) []byte {
+	return append(buffer, p.Name(v)...)
 }
 
 // closeString makes a JSON string of the raw text that follows the quote at buffer[quote].

@@ -23,6 +23,7 @@ func forbidUndescribed(schema *openapi3.Schema) {
 }
 
 func TestAnswersMatchTheOpenAPIFile(t *testing.T) {
+	t.Parallel()
 	s := startService(t, "--estimates.return-steps", "2")
 	s.send(append(community(), "not an event")...)
 	await(t, s.address, "/api/v1/epoch", `"events":902`)

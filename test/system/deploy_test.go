@@ -31,6 +31,7 @@ func deployFiles(t *testing.T) string {
 }
 
 func TestEverySettingNamedExists(t *testing.T) {
+	t.Parallel()
 	settings, variables := map[string]bool{}, map[string]bool{}
 	for _, name := range allMatches(t, `--([a-z][a-z.-]*[a-z])`, run(t, "", binary, "run", "--help")) {
 		settings[name] = true
@@ -50,6 +51,7 @@ func TestEverySettingNamedExists(t *testing.T) {
 }
 
 func TestImageBinaryIsStatic(t *testing.T) {
+	t.Parallel()
 	file, err := elf.Open(binary)
 	must(t, err)
 	defer file.Close()
@@ -75,6 +77,7 @@ func loadCompose(t *testing.T, env ...string) (*types.Project, error) {
 }
 
 func TestCompose(t *testing.T) {
+	t.Parallel()
 	if _, err := loadCompose(t); err == nil {
 		t.Error("the project loads without a token")
 	}
@@ -116,6 +119,7 @@ func TestCompose(t *testing.T) {
 }
 
 func TestKubernetes(t *testing.T) {
+	t.Parallel()
 	var settings core.ConfigMap
 	var workers apps.StatefulSet
 	for document := range strings.SplitSeq(read(t, "deploy/kubernetes/edgewalk.yaml"), "\n---\n") {
@@ -139,6 +143,7 @@ func TestKubernetes(t *testing.T) {
 }
 
 func TestSystemdUnit(t *testing.T) {
+	t.Parallel()
 	unit := filepath.Join(t.TempDir(), "edgewalk.service")
 	must(t, os.WriteFile(unit, []byte(strings.Replace(read(t, "deploy/systemd/edgewalk.service"), "/usr/local/bin/edgewalk", binary, 1)), 0o644))
 	// It exits 0 on an unknown key, but names the unit.

@@ -6,6 +6,7 @@ package system
 import (
 	"bytes"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"io"
 	"net"
@@ -23,14 +24,16 @@ import (
 
 const (
 	root     = "../.."
-	patience = 90 * time.Second
+	patience = 45 * time.Second
 )
 
 var binary string
 
 func TestMain(m *testing.M) {
+	flag.StringVar(&binary, "binary", "", "the absolute path of a binary to test, in place of building one as the Dockerfile does")
+	flag.Parse()
 	dir, err := os.MkdirTemp("", "edgewalk-system")
-	if err == nil {
+	if err == nil && binary == "" {
 		binary = filepath.Join(dir, "edgewalk")
 		err = build(dir)
 	}

@@ -12,6 +12,7 @@ import (
 )
 
 func TestAlertRules(t *testing.T) {
+	t.Parallel()
 	run(t, "", "promtool", "check", "config", root+"/deploy/prometheus/prometheus.yml")
 	run(t, "", "promtool", "test", "rules", root+"/deploy/prometheus/alerts_test.yml")
 	tests, runbook := read(t, "deploy/prometheus/alerts_test.yml"), read(t, "docs/runbook.md")
@@ -35,6 +36,7 @@ func allMatches(t *testing.T, pattern, text string) (found []string) {
 }
 
 func TestPrometheusScrapesTheDemo(t *testing.T) {
+	t.Parallel()
 	demo, prometheus, dir := freeAddress(t), freeAddress(t), t.TempDir()
 	background(t, nil, binary, "demo", "--http.listen", demo)
 	settings := strings.NewReplacer("edgewalk:8080", demo, "15s", "1s").Replace(read(t, "deploy/prometheus/prometheus.yml"))

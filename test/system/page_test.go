@@ -8,17 +8,24 @@ import (
 	"net/url"
 	"testing"
 
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 )
 
 func (b browser) search(id string) {
 	b.t.Helper()
-	b.press("/" + id + kb.Enter)
+	// press would type the slash too, even though the page has taken that key.
+	_, err := chromedp.Call(b.ctx, input.DispatchKeyEvent, input.DispatchKeyEventParams{Type: "keyDown", Key: "/", Text: "/"})
+	must(b.t, err)
+	_, err = chromedp.Call(b.ctx, input.InsertText, input.InsertTextParams{Text: id})
+	must(b.t, err)
+	b.press(kb.Enter)
 	b.expect(`document.getElementById('vertex-id').textContent === %s`, id)
 }
 
 func TestPageFollowsTheService(t *testing.T) {
+	t.Parallel()
 	s := startService(t)
 	b := openPage(t, s.address)
 	b.expect(`/No events yet|The graph is empty/.test(document.body.innerText)`)
@@ -51,6 +58,8 @@ func TestPageFollowsTheService(t *testing.T) {
 	b.search(oddID)
 	b.sees("#vertex-facts", "Kept exactly")
 	b.sees("#vertex-closest", "loner")
+	b.do(chromedp.Click(chromedp.CSS(`#vertex-ways [value="who-to-follow"]`)))
+	b.expect(`/fan/.test(document.getElementById('vertex-closest').innerText) && !document.querySelector('#vertex-closest [title="loner"]')`)
 	b.expect(`document.querySelectorAll('main img, main b').length === 0`)
 	b.look("light")
 
@@ -78,6 +87,7 @@ func TestPageFollowsTheService(t *testing.T) {
 }
 
 func TestPageAsksForItsToken(t *testing.T) {
+	t.Parallel()
 	s := startService(t, "--http.token", "sesame")
 	s.send(community()...)
 	b := openPage(t, s.address)
@@ -93,13 +103,14 @@ func TestPageAsksForItsToken(t *testing.T) {
 
 // The real service catches up too quickly to be watched, so a proxy holds it in that state.
 func TestPageSaysThatItIsCatchingUp(t *testing.T) {
+	t.Parallel()
 	s := startService(t, "--epoch.max-passes", "1")
 	s.send(community()...)
 	await(t, s.address, "/api/v1/epoch", `"events":902`)
 	mux := http.NewServeMux()
 	mux.Handle("/", httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: s.address}))
 	mux.HandleFunc("/api/v1/status", func(w http.ResponseWriter, _ *http.Request) {
-		fmt.Fprint(w, `{"epoch":1,"ready":false,"catching_up":true,"events":902,"rejected":0,"lag":1234567,"workers":["north","south"]}`)
+		fmt.Fprint(w, `{"epoch":1,"ready":true,"catching_up":true,"events":902,"rejected":0,"lag":1234567,"workers":["north","south"]}`)
 	})
 	proxy := httptest.NewServer(mux)
 	t.Cleanup(proxy.Close)
@@ -113,6 +124,7 @@ func TestPageSaysThatItIsCatchingUp(t *testing.T) {
 
 // With -screenshots this waits for a history to build up, and page.png is the README's picture.
 func TestPageOfTheDemo(t *testing.T) {
+	t.Parallel()
 	address := freeAddress(t)
 	background(t, nil, binary, "demo", "--http.listen", address)
 	await(t, address, "/healthz", "ok")

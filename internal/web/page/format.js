@@ -25,7 +25,7 @@ export function bytes(count) {
   const units = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
   const power = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(1, count)) / 10));
   const scaled = count / 1024 ** power;
-  return `${scaled.toFixed(power > 0 && scaled < 100 ? 1 : 0)} ${units[power]}`;
+  return `${scaled.toFixed(power > 0 && scaled < 100 ? 1 : 0)}\u00a0${units[power]}`;
 }
 
 export const plural = (count, one, many = one + 's') => `${whole(count)} ${count === 1 ? one : many}`;

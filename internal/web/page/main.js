@@ -43,7 +43,7 @@ function showService(status) {
     fill('empty-text', 'Results appear here as soon as this process has an epoch to show.');
   } else {
     fill('empty-title', 'No events yet');
-    fill('empty-text', 'Send edges to the input topic, for instance with “edgewalk load FILE”. Results appear here by themselves.');
+    fill('empty-text', 'Send edges to the input topic, for instance with “edgewalk\u00a0load\u00a0FILE”. Results appear here by themselves.');
   }
 }
 

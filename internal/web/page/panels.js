@@ -45,7 +45,7 @@ const describeMove = ({before, after, since, error}) => `From ${score(before)} i
 // A mover's score of 0 is that of a vertex that is not live, or is too low to be watched.
 function change({before, after}) {
   if (before === 0) return 'new';
-  if (after === 0) return 'out';
+  if (after === 0) return 'dropped';
   if (after >= 10 * before) return `×${compact(Math.round(after / before))}`;
   return `${after > before ? '+' : '−'}${whole(Math.floor(100 * Math.abs(after - before) / before))}%`;
 }
@@ -56,6 +56,7 @@ function showMovers(movers) {
     table(rows.slice(0, shownMovers), ifEmpty,
       ['Vertex', null, mover => vertexLink(mover.vertex)],
       ['Change', 'number', mover => html('span', {class: tone, title: describeMove(mover)}, change(mover))],
+      ['From', 'number muted roomy', mover => score(mover.before)],
       ['To', 'number muted', mover => score(mover.after)],
       ['Epoch', 'shift muted', mover => String(mover.epoch)]));
   fill('movers', html('div', {class: 'halves'},
@@ -78,7 +79,7 @@ function showHitters(targets, edges) {
 }
 
 function showWalks(walks, record) {
-  const endings = {dead_end: html('span', {}, 'dead end'), exhausted: html('span', {class: 'warn'}, 'samples ran out')};
+  const endings = {dead_end: html('span', {}, '(dead end)'), exhausted: html('span', {class: 'warn'}, '(samples ran out)')};
   fill('walks-note', walks.length > 0 && `${walks.length} of this epoch’s ${whole(record.counts?.walk ?? walks.length)}`);
   fill('walks', walks.length === 0 ? quiet('This epoch has no walks.') : html('ul', {class: 'rows'}, walks.map(walk =>
     html('li', {class: 'path'},
