@@ -46,8 +46,12 @@ func (s *service) perform(ctx context.Context, r *round) error {
 	if err != nil {
 		return err
 	}
-	if r.solve {
+	if r.publish {
 		s.metrics.Published(&results.Epoch)
+	} else if r.solve {
+		s.metrics.Solved(&results.Epoch)
+	}
+	if r.solve {
 		s.web.Show(s.pageOf(results, r.progress.Rejects))
 	}
 	if r.publish && s.options.OnEpoch != nil {

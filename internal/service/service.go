@@ -10,8 +10,10 @@ package service
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -70,8 +72,11 @@ type service struct {
 // Run follows the input until ctx ends, which is no error unless a single run was cut short by it.
 func Run(ctx context.Context, cfg *config.Config, options Options) error {
 	err := run(ctx, cfg, options)
-	if !options.Once && ctx.Err() != nil && errors.Is(err, context.Canceled) {
+	switch {
+	case !options.Once && ctx.Err() != nil && errors.Is(err, context.Canceled):
 		return nil
+	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT), errors.Is(err, syscall.EFBIG):
+		return fmt.Errorf("%w: make room in %s and start again, and it goes on from its last checkpoint", err, cfg.State.Dir)
 	}
 	return err
 }
@@ -161,6 +166,9 @@ func (s *service) openReader(ctx context.Context, client []kgo.Opt, decoding sch
 }
 
 func (s *service) openPublisher(ctx context.Context, client []kgo.Opt, registry schemas.SchemaSource) (*producer.Publisher, error) {
+	if err := s.step("fence"); err != nil {
+		return nil, err
+	}
 	registering := ctx
 	if s.options.Once {
 		var cancel context.CancelFunc

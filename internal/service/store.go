@@ -119,7 +119,7 @@ func load(saved checkpoint.Saved, cfg *config.Config, options engine.Options) (r
 // save returns the checkpoint's size.
 func (s *store) save(owner *engine.Engine, cut *engine.Cut, at progress) (int64, error) {
 	if err := s.write(cut, at); err != nil {
-		return 0, fmt.Errorf("could not save a checkpoint in %s (the previous one stands; make room or mend the disk, and start again): %w", s.dir, err)
+		return 0, fmt.Errorf("could not save a checkpoint in %s, so the previous one stands: %w", s.dir, err)
 	}
 	_ = os.Remove(filepath.Join(s.dir, resetMark)) // Mostly there is none.
 	saved := s.folder.Saved()
