@@ -32,13 +32,6 @@ type samples struct {
 	byWeight bool
 }
 
-func (s *samples) spread(to []float64, amount float64) bool {
-	for i, target := range s.targets {
-		to[target] += amount * s.shares[i]
-	}
-	return len(s.targets) > 0
-}
-
 // normalise drops what is no edge, scales the shares to sum to 1, and returns their old sum.
 func (s *samples) normalise(live graph.Set) (total float64) {
 	kept := 0

@@ -19,10 +19,12 @@ type model struct {
 	// hubs match cut.Hubs.
 	hubs []hub
 
-	x, residual []float64
-	// offset is α times the measured flow less what the samples make of the frozen ranks. It sums to
-	// zero, and is nil while no flow is known.
-	offset []float64
+	x []float64
+	// flow is what the last pass measured, or nil.
+	flow []wide.Int
+	// offset is α times that flow less what the samples make of the frozen ranks. It sums to zero.
+	offset   []float64
+	residual residual
 	// work is about what a full sweep costs, in edges.
 	work float64
 }
@@ -33,23 +35,35 @@ func (m *model) setHomes(homes []graph.Vertex) {
 	}
 }
 
-func (m *model) setFlow(flow []wide.Int) {
-	if flow == nil {
+// addOffset adds the offset of the current flow to m.offset.
+func (m *model) addOffset() {
+	if m.flow == nil {
 		return
 	}
-	if m.offset == nil {
-		m.offset = make([]float64, m.cut.Size)
-	}
-	clear(m.offset)
-	for v, sum := range flow[:min(len(flow), len(m.offset))] {
-		m.offset[v] = m.damping * sum.Float() / flowScale
-	}
+	scale := m.damping / flowScale
+	m.residual.eachBlock(func(_, first, end int) {
+		for v := first; v < min(end, len(m.flow)); v++ {
+			m.offset[v] += scale * m.flow[v].Float()
+		}
+	})
+	m.addSampled(func(h *hub) float64 { return -h.frozen })
+}
+
+// addSampled adds to m.offset what the samples make of a rank at each hub.
+func (m *model) addSampled(rank func(*hub) float64) {
+	var jump float64
 	for i := range m.hubs {
 		h := &m.hubs[i]
-		if !h.spread(m.offset, -m.damping*h.frozen) {
-			m.teleport(m.offset, -m.damping*h.frozen)
+		if amount := m.damping * rank(h); !spreadSamples(m.offset, &h.samples, amount) {
+			jump += amount
 		}
 	}
+	m.teleport(m.offset, jump)
+}
+
+func (m *model) resetOffset() {
+	clear(m.offset)
+	m.addOffset()
 }
 
 // warmStart begins from earlier scores, and gives new vertices the least that one can have.
@@ -65,7 +79,6 @@ func (m *model) warmStart(scores []float64) {
 	for _, v := range m.homes {
 		m.x[v] = max(m.x[v], least)
 	}
-	m.normalise()
 }
 
 // normalise makes x a distribution. The bound is always computed afterwards, so it covers this change.
@@ -96,52 +109,66 @@ func (m *model) teleport(to []float64, amount float64) {
 	}
 }
 
+type float interface{ float32 | float64 }
+
 // spread shares an amount among the out-edges of v, and reports whether it has any.
-func (m *model) spread(to []float64, v graph.Vertex, row *graph.Row, amount float64) bool {
-	if len(row.Weighted) == 0 {
-		if len(row.Plain) == 0 {
-			i := m.cut.HubIndex(v)
-			return i >= 0 && m.hubs[i].spread(to, amount)
-		}
-		addToEach(to, row.Plain, amount/float64(len(row.Plain)))
-		return true
+func spread[F float](m *model, to []F, v graph.Vertex, amount float64) bool {
+	row := m.cut.Row(v)
+	if row.Degree() == 0 {
+		i := m.cut.HubIndex(v)
+		return i >= 0 && spreadSamples(to, &m.hubs[i].samples, amount)
 	}
 	perUnit := amount / row.Total()
-	addToEach(to, row.Plain, perUnit*graph.Unit)
+	addToEach(to, row.Plain, F(perUnit*graph.Unit))
 	for i, target := range row.Weighted {
-		to[target] += perUnit * float64(row.Weights[i])
+		to[target] += F(perUnit * float64(row.Weights[i]))
 	}
 	return true
 }
 
-func addToEach(to []float64, targets []graph.Vertex, share float64) {
+func spreadSamples[F float](to []F, s *samples, amount float64) bool {
+	for i, target := range s.targets {
+		to[target] += F(amount * s.shares[i])
+	}
+	return len(s.targets) > 0
+}
+
+func addToEach[F float](to []F, targets []graph.Vertex, share F) {
 	for _, target := range targets {
 		to[target] += share
 	}
 }
 
-// measure computes the residual afresh from x, which must sum to 1, and returns its L1 norm.
-func (m *model) measure() (norm float64) {
-	if m.offset != nil {
-		copy(m.residual, m.offset)
-	} else {
-		clear(m.residual)
-	}
-	jump := 1 - m.damping
-	m.work = vertexCost * float64(m.live)
-	for v := range m.cut.Live.All() {
-		row := m.cut.Row(v)
-		m.work += float64(row.Degree())
-		if !m.spread(m.residual, v, &row, m.damping*m.x[v]) {
-			jump += m.damping * m.x[v]
+// measure computes the residual afresh from x, in double precision. Only its norm is a proof.
+func (m *model) measure() {
+	m.normalise()
+	r := &m.residual
+	sums := [lanes][]float64{m.offset, r.borrow()}
+	var stuck, edges [lanes]float64
+	r.eachBlock(func(lane, first, end int) {
+		block, inDeadEnds := &m.cut.Blocks[first/graph.BlockSize], 0.0
+		waiting := queue[float64]{to: sums[lane]}
+		plainStart, weightedStart := startsOf(block.PlainStart), startsOf(block.WeightedStart)
+		for i, score := range m.x[first:end] {
+			if plain := block.Plain[plainStart[i]:plainStart[i+1]]; len(plain) > 0 && weightedStart[i] == weightedStart[i+1] {
+				waiting.add(plain, m.damping*score/float64(len(plain)))
+			} else if !spread(m, sums[lane], graph.Vertex(first+i), m.damping*score) {
+				inDeadEnds += score
+			}
 		}
-	}
-	m.teleport(m.residual, jump)
+		waiting.flush()
+		stuck[lane] += inDeadEnds
+		edges[lane] += float64(len(block.Plain) + len(block.Weighted))
+	})
+	m.work = vertexCost*float64(m.live) + edges[0] + edges[1]
+	m.teleport(m.offset, 1-m.damping+m.damping*(stuck[0]+stuck[1]))
+	var norm float64
 	for v, score := range m.x {
-		m.residual[v] -= score
-		norm += math.Abs(m.residual[v])
+		m.offset[v] += sums[1][v] - score
+		norm += math.Abs(m.offset[v])
 	}
-	return norm
+	r.set(m.offset, norm)
+	m.resetOffset()
 }
 
 // sampleError bounds how far the model's residual is from the true one.
@@ -157,8 +184,9 @@ func (m *model) sampleError() (total float64) {
 // vertices, all terms together come to at most 4, and a row's total is such a sum too.
 func (m *model) rounding() float64 { return 8 * float64(m.live+16) * 0x1p-53 }
 
-func (m *model) boundFor(residual float64) float64 {
-	return (residual + m.sampleError() + m.rounding()) / (1 - m.damping)
+// bound is a proof if x has not changed since it was measured, and otherwise a close estimate.
+func (m *model) bound() float64 {
+	return (m.residual.norm + m.sampleError() + m.rounding()) / (1 - m.damping)
 }
 
 func (m *model) hubRanks() []float64 {

@@ -11,7 +11,7 @@
 // added. It is a proof: the samples decide only how fast it falls. It assumes that no hub has an
 // edge of negative weight.
 //
-// Memory is 48 bytes a vertex and a few dozen edges a hub. Each pass gains about a factor of ten.
+// Memory is 40 bytes a vertex and a few dozen edges a hub. Each pass gains about a factor of ten.
 // When passes run out it does not fail; the bound is larger than asked.
 package pagerank
 
@@ -48,8 +48,8 @@ type Job struct {
 	pass   *pass
 	passes int
 	// stalls counts passes in a row that gained less than a plain power step must.
-	stalls int
-	bound  float64
+	stalls  int
+	reached float64
 }
 
 // New starts a job. memory, unless nil, carries work from one cut of a graph to the next, and the job
@@ -66,18 +66,14 @@ const maxStalls = 4
 
 // Advance implements graph.Job.
 func (j *Job) Advance(offer graph.Offer) *graph.Request {
-	if j.pass == nil {
-		if !j.begin() {
-			return nil
-		}
-		j.bound = j.solve(j.options.Tolerance)
-	} else {
+	if j.pass != nil {
 		j.endPass()
-		j.correct()
+	} else if !j.begin() {
+		return nil
 	}
-	if j.bound <= j.options.Tolerance || offer.Left <= 0 || !j.passHelps() {
+	if j.improve(offer) {
 		j.memory.scores = j.x
-		j.residual, j.offset, j.pass = nil, nil, nil
+		j.model, j.pass = model{x: j.x}, nil
 		return nil
 	}
 	ranks := j.hubRanks()
@@ -88,7 +84,7 @@ func (j *Job) Advance(offer graph.Offer) *graph.Request {
 }
 
 // Result returns the ranks, once Advance has returned nil.
-func (j *Job) Result() Result { return Result{Scores: j.x, Bound: min(2, j.bound)} }
+func (j *Job) Result() Result { return Result{Scores: j.x, Bound: min(2, j.reached)} }
 
 // begin sets the model up from what is remembered, and reports whether there is anything to rank.
 func (j *Job) begin() bool {
@@ -98,29 +94,40 @@ func (j *Job) begin() bool {
 		return false
 	}
 	j.setHomes(j.options.Personalize)
-	j.residual = make([]float64, j.cut.Size)
-	j.hubs = j.memory.hubsOf(j.cut)
-	j.setFlow(j.memory.flow)
 	j.warmStart(j.memory.scores)
+	j.hubs = j.memory.hubsOf(j.cut)
+	j.flow, j.offset, j.residual = j.memory.flow, make([]float64, j.cut.Size), newResidual(j.cut.Size)
+	j.addOffset()
+	j.measure()
 	return true
 }
 
-// correct improves the ranks by the flow that the last pass measured.
-func (j *Job) correct() {
-	before := j.bound
+// improve solves the model: roughly if a pass will follow, and else to the end, with a proof. It
+// reports whether the job is finished.
+func (j *Job) improve(offer graph.Offer) bool {
 	if j.stalls >= maxStalls {
-		j.bound = j.powerStep()
-		return
+		j.reached = j.powerStep()
+		return j.finished(offer)
 	}
-	j.bound = j.solve(j.options.Tolerance)
-	if j.passes > 1 && j.bound > j.damping*before {
+	before := j.reached
+	j.solve(j.options.Tolerance, j.roughly())
+	if j.reached = j.bound(); j.finished(offer) {
+		j.solve(j.options.Tolerance, finely)
+		j.prove(j.options.Tolerance)
+		if j.reached = j.bound(); j.finished(offer) {
+			return true
+		}
+	}
+	if j.passes > 1 && j.reached > j.damping*before {
 		j.stalls++
 	} else {
 		j.stalls = 0
 	}
+	return false
 }
 
-// passHelps is false once the drift is lost in the rounding.
-func (j *Job) passHelps() bool {
-	return j.sampleError() > j.rounding() || j.stalls >= maxStalls && j.bound > 4*j.rounding()/(1-j.damping)
+// finished is also true once the drift is lost in the rounding, so that no pass would help.
+func (j *Job) finished(offer graph.Offer) bool {
+	helps := j.sampleError() > j.rounding() || j.stalls >= maxStalls && j.reached > 4*j.rounding()/(1-j.damping)
+	return j.reached <= j.options.Tolerance || offer.Left <= 0 || !helps
 }

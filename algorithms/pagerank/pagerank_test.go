@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -199,4 +200,28 @@ func Example() {
 	result := job.Result()
 	fmt.Printf("%.6f %.6f %v\n", result.Scores[0], result.Scores[1], result.Bound <= 1e-9)
 	// Output: 0.460262 0.005397 true
+}
+
+// Only a graph this large is swept in two lanes and through the queue.
+func TestALargeGraphIsSolvedAlikeOnAnyNumberOfCores(t *testing.T) {
+	const size = 270_000
+	random, options := rand.New(rand.NewPCG(5, 5)), pagerank.Options{Damping: 0.5, Tolerance: 1e-8}
+	var edges graph.Changes
+	for v := range graph.Vertex(size) {
+		edges.Add(graph.EdgeKey(v, (v+1)%size), graph.Unit)
+		for range int(1 / (0.002 + random.Float64())) {
+			edges.Add(graph.EdgeKey(v, graph.Vertex(size*math.Pow(random.Float64(), 4))), graph.Unit)
+		}
+	}
+	cut, source := graph.FromEdges(edges, graph.Options{Samples: 8, ExactDegree: 100})
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	alone, _ := solve(t, cut, source, 30, options, nil)
+	runtime.GOMAXPROCS(4)
+	shared, _ := solve(t, cut, source, 30, options, nil)
+	if off := distance(shared.Scores, exact(edges, size, options)); off > shared.Bound || shared.Bound > options.Tolerance {
+		t.Errorf("error %g, bound %g", off, shared.Bound)
+	}
+	if !slices.Equal(alone.Scores, shared.Scores) {
+		t.Error("the scores depend on the number of cores")
+	}
 }

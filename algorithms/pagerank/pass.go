@@ -66,7 +66,14 @@ func (p *pass) read(changes graph.Changes) {
 	}
 }
 
+// endPass moves the residual by the difference that the new flow and samples make, which is far
+// cheaper than measuring it.
 func (j *Job) endPass() {
+	score := func(h *hub) float64 { return j.x[h.vertex] }
+	j.addSampled(score)
+	for v := range j.offset {
+		j.offset[v] = -j.offset[v]
+	}
 	for i := range j.pass.redraws {
 		drawn, h := &j.pass.redraws[i], &j.hubs[i]
 		if !drawn.overflowed && drawn.normalise(j.cut.Live) > h.weight/2 {
@@ -74,6 +81,9 @@ func (j *Job) endPass() {
 		}
 	}
 	j.passes++
-	j.memory.flow = j.pass.flow
-	j.setFlow(j.pass.flow)
+	j.memory.flow, j.flow = j.pass.flow, j.pass.flow
+	j.addSampled(score)
+	j.addOffset()
+	j.residual.add(j.offset)
+	j.resetOffset()
 }

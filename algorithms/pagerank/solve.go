@@ -12,102 +12,139 @@ const (
 	// finest is the bound that is reached whenever that takes no pass: sweeps are cheap, and looser
 	// ranks would flicker from one epoch to the next.
 	finest = 1e-4
+	// finely is the residual that the last solve leaves, as a share of the samples' error.
+	finely = 1.0 / 200
 	// eagerSkip and safeSkip are the share of the residual that a sweep may leave where it is. Below a
 	// half, both signs get pushed, they cancel in the teleport, and the norm must fall.
 	eagerSkip, safeSkip = 1.0, 0.25
+	// trusted is how far the norm may fall before single precision is likely to show.
+	trusted = 1e-5
 )
 
-// solve runs sweeps until the L1 residual no longer matters beside the tolerance or the samples'
-// error, and returns the bound.
-func (m *model) solve(tolerance float64) float64 {
-	allowed := min(tolerance, finest)*(1-m.damping) - m.rounding()
-	enough := func() float64 {
-		fromSamples := m.sampleError()
-		if fromSamples < allowed/2 {
-			return 0.95 * (allowed - fromSamples)
-		}
-		return max(fromSamples/200, m.rounding()/4)
+// roughly is that share for a solve that a pass will follow. Where the hubs hold little of the rank,
+// sweeps are the dear part, and what they leave hardly slows the passes.
+func (m *model) roughly() float64 {
+	inRows := 1.0
+	for _, rank := range m.hubRanks() {
+		inRows -= rank
 	}
-
-	norm := m.measure()
-	for previous := math.Inf(1); norm > enough() && norm < previous/1.01; {
-		previous = norm
-		for skip, failures := eagerSkip, 0; norm > 0.9*enough() && failures < 8; {
-			before := norm
-			norm = m.sweep(skip * norm / m.work)
-			if skip = eagerSkip; norm > before*(1+m.damping)/2 {
-				skip = safeSkip
-			}
-			if failures++; norm < before*(1-(1-m.damping)/100) {
-				failures = 0
-			}
-		}
-		m.normalise()
-		norm = m.measure()
-	}
-	return m.boundFor(norm)
+	return max(finely, math.Pow(inRows, 8)/2)
 }
 
-// sweep is Gauss–Seidel in push form. It moves into x each residual that is worth its edges, passes
-// it on at once, and returns the new norm. Teleports are passed on too, so the residual keeps a sum
-// of zero and the slowest error, that of the total, never arises.
-func (m *model) sweep(perEdge float64) float64 {
-	var jump, added float64
-	residual, least := m.residual, perEdge*vertexCost
-	for first := 0; first < len(residual); first += graph.BlockSize {
-		block := &m.cut.Blocks[first/graph.BlockSize]
-		for v := first; v < min(first+graph.BlockSize, len(residual)); v++ {
-			amount := residual[v]
-			if math.Abs(amount) <= least {
-				continue
-			}
-			row := block.Row(uint32(v - first))
-			if math.Abs(amount) <= least+perEdge*float64(row.Degree()) {
-				continue
-			}
-			residual[v] = 0
-			if len(row.Plain) == 1 && len(row.Weighted) == 0 && int(row.Plain[0]) == v {
-				// A lone self-loop would hand the same rank back for ever.
-				m.x[v] += amount / (1 - m.damping)
-				added, jump = added+amount/(1-m.damping), jump+amount
-				continue
-			}
-			m.x[v] += amount
-			added, jump = added+amount, jump+amount
-			if m.spread(residual, graph.Vertex(v), &row, m.damping*amount) {
-				jump -= m.damping * amount
-			}
-		}
+// enough returns the residual that no longer matters beside the tolerance or the samples' error.
+func (m *model) enough(tolerance, share float64) float64 {
+	allowed, fromSamples := min(tolerance, finest)*(1-m.damping)-m.rounding(), m.sampleError()
+	if fromSamples < 0.9*allowed {
+		return 0.95 * (allowed - fromSamples)
 	}
-	m.teleport(residual, jump)
-	return m.rescale(1 / (1 + added))
+	return max(fromSamples*share, m.rounding()/4)
 }
 
-// rescale multiplies x by factor, keeps the residual in step, and returns its norm.
-func (m *model) rescale(factor float64) (norm float64) {
-	if m.offset != nil {
-		for v, offset := range m.offset {
-			m.residual[v] += (1/factor - 1) * offset
+// solve sweeps until the residual is small enough, or stops falling.
+func (m *model) solve(tolerance, share float64) {
+	r := &m.residual
+	for skip, failures := eagerSkip, 0; r.norm > 0.95*m.enough(tolerance, share) && failures < 8; {
+		if r.norm < trusted*r.peak {
+			m.measure()
+		}
+		before := r.norm
+		m.sweep(skip * r.norm / m.work)
+		if skip = eagerSkip; r.norm > before*(1+m.damping)/2 {
+			skip = safeSkip
+		}
+		if failures++; r.norm < before*(1-(1-m.damping)/100) {
+			failures = 0
 		}
 	}
-	x := m.x[:len(m.residual)]
-	for v, amount := range m.residual {
-		x[v] *= factor
-		m.residual[v] = amount * factor
-		norm += math.Abs(amount)
+}
+
+// prove measures the residual, and solves again while that shows more than the sweeps believed.
+func (m *model) prove(tolerance float64) {
+	for r, previous := &m.residual, math.Inf(1); !r.measured; {
+		if m.measure(); r.norm > m.enough(tolerance, finely) && r.norm < previous/1.01 {
+			previous = r.norm
+			m.solve(tolerance, finely)
+		}
 	}
-	return norm * math.Abs(factor)
+}
+
+// sweep is Gauss–Seidel in push form. It moves into x each residual that is worth its edges, and
+// passes it on at once. What no edge carries is teleported, so the residual keeps a sum of zero and
+// the slowest error, that of the total, never arises.
+func (m *model) sweep(perEdge float64) {
+	added := m.residual.sum(func(lane, first, end int) float64 { return m.push(m.residual.copies[lane], first, end, perEdge) })
+	m.rescale(-m.residual.gather(), added)
+}
+
+// push sweeps one block, and returns what it added to x.
+func (m *model) push(residual []float32, first, end int, perEdge float64) (added float64) {
+	block, least := &m.cut.Blocks[first/graph.BlockSize], perEdge*vertexCost
+	waiting := queue[float32]{to: residual}
+	plainStart, weightedStart := startsOf(block.PlainStart), startsOf(block.WeightedStart)
+	for i := range uint32(end - first) {
+		v := graph.Vertex(first) + i
+		amount, plain, weighted := float64(residual[v]), block.Plain[plainStart[i]:plainStart[i+1]], weightedStart[i+1]-weightedStart[i]
+		if math.Abs(amount) <= least+perEdge*float64(len(plain)+int(weighted)) {
+			continue
+		}
+		residual[v] = 0
+		switch {
+		case weighted > 0 || len(plain) == 0:
+			spread(m, residual, v, m.damping*amount)
+		case plain[0] == v && len(plain) == 1:
+			// A lone self-loop would hand the same rank back for ever.
+			amount /= 1 - m.damping
+		default:
+			waiting.add(plain, float32(m.damping*amount)/float32(len(plain)))
+		}
+		m.x[v] += amount
+		added += amount
+	}
+	waiting.flush()
+	return added
+}
+
+var noStarts [graph.BlockSize + 1]uint32
+
+func startsOf(starts []uint32) *[graph.BlockSize + 1]uint32 {
+	if starts == nil {
+		return &noStarts
+	}
+	return (*[graph.BlockSize + 1]uint32)(starts)
+}
+
+// rescale teleports jump, and brings x back to a sum of 1 with the residual in step.
+func (m *model) rescale(jump, added float64) {
+	r, factor, share := &m.residual, 1/(1+added), jump/float64(m.live)
+	if m.homes != nil {
+		share = 0
+		for _, v := range m.homes {
+			r.copies[int(v)/graph.BlockSize%r.inUse][v] += float32(jump / float64(len(m.homes)))
+		}
+	}
+	r.setNorm(r.sum(func(lane, first, end int) (norm float64) {
+		own, x, offset := r.copies[lane][first:end], m.x[first:end], m.offset[first:end]
+		live, shares := m.cut.Live[first/64:], [2]float64{0, share}
+		for i := range own {
+			amount := (float64(own[i]) + shares[live[i/64]>>(i%64)&1] + added*offset[i]) * factor
+			own[i], x[i] = float32(amount), x[i]*factor
+			norm += math.Abs(amount)
+		}
+		return norm
+	}))
 }
 
 // powerStep is one plain iteration, which gains a factor α however poor the samples are. The flow
-// must have been frozen at x.
+// must have been frozen at x. It returns the bound.
 func (m *model) powerStep() float64 {
-	norm := m.measure()
-	// The step is off by as much as the measured residual is, and so is the total that it leaves.
-	bound := m.damping*m.boundFor(norm) + 3*(m.sampleError()+m.rounding())
-	for v, amount := range m.residual {
-		m.x[v] += amount
-	}
+	m.measure()
+	// The step is off by as much as the stored residual is, and so is the total that it leaves.
+	bound := m.damping*m.bound() + 3*(m.sampleError()+m.rounding()+0x1p-23*m.residual.norm)
+	m.residual.eachBlock(func(lane, first, end int) {
+		for v := first; v < end; v++ {
+			m.x[v] += float64(m.residual.copies[lane][v])
+		}
+	})
 	m.normalise()
 	return bound
 }
