@@ -18,7 +18,7 @@ type Audit struct {
 // Audit starts an audit.
 func (s *Snapshot) Audit() *Audit {
 	a := &Audit{audited: *s, live: slices.Clone(s.inRows), hubs: slices.Clone(s.hubs)}
-	a.audited.inflows = pages[inflow]{}
+	a.audited.inflows = inflows{}
 	for i := range a.hubs {
 		a.hubs[i].Weight = wide.Int{}
 	}
@@ -29,8 +29,9 @@ func (s *Snapshot) Audit() *Audit {
 func (a *Audit) Read(edges graph.Changes) {
 	for i, key := range edges.Keys {
 		src, dst := graph.Ends(key)
-		h, in, weight := &a.hubs[a.audited.Cut.HubIndex(src)], a.audited.inflows.edit(dst), wide.From(edges.Weights[i])
-		h.Weight, in.weight = h.Weight.Add(weight), in.weight.Add(weight)
+		h := &a.hubs[a.audited.Cut.HubIndex(src)]
+		h.Weight = h.Weight.Add(wide.From(edges.Weights[i]))
+		a.audited.inflows.add(src, dst, edges.Weights[i])
 		a.live.Add(src)
 		a.live.Add(dst)
 	}

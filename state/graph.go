@@ -17,11 +17,13 @@ type Graph struct {
 	options Options
 	// onHubs is told of every change to a hub's edges.
 	onHubs func(graph.Changes) error
+	// part is set if the graph is the inside of a Part, whose targets are keys.
+	part *Part
 
 	table  table
 	blocks []block
 	// inflows sums the hubs' edges by target, since their sketches cannot list them.
-	inflows pages[inflow]
+	inflows inflows
 	hitters *sketch.HeavyHitters
 
 	// subtracted is set by a delete and cleared once the dead have been looked for.

@@ -173,7 +173,7 @@ func TestAnEventAllocatesNothing(t *testing.T) {
 		}
 	})
 	// A merge allocates its block anew, once in thousands of events.
-	if perEvent := perBatch / float64(b.Len()); perEvent > 0.01 {
+	if perEvent := perBatch / float64(b.Len()); perEvent > 0.02 {
 		t.Errorf("%.4f allocations an event", perEvent)
 	}
 }

@@ -34,14 +34,6 @@ func (h *hub) unshare() {
 	h.shared = false
 }
 
-// inflow sums the edges from hubs into one vertex.
-type inflow struct {
-	weight wide.Int
-	// fingerprint is not zero while any sketch names the vertex, even if an insert at one hub and an
-	// early delete at another leave no weight. Until then its number must not be reused.
-	fingerprint uint64
-}
-
 // updateHub applies one source's sorted changes to its sketches.
 func (m *merger) updateHub(h *hub, keys []uint64, weights []int64) {
 	if h.shared {
@@ -130,23 +122,16 @@ func (g *Graph) demote(b *block) error {
 func (g *Graph) announce(changes graph.Changes) error {
 	if len(changes.Keys) == 0 {
 		return nil
+	} else if g.part != nil {
+		return g.part.announce(changes)
 	}
 	for i, key := range changes.Keys {
 		src, dst := graph.Ends(key)
-		in, weight := g.inflows.edit(dst), changes.Weights[i]
-		in.weight = in.weight.Add(wide.From(weight))
-		in.fingerprint += uint64(weight) * sourceHash(src)
+		g.inflows.add(src, dst, changes.Weights[i])
 	}
 	g.hitters.UpdateAll(changes.Keys, changes.Weights)
 	if g.onHubs == nil {
 		return nil
 	}
 	return g.onHubs(changes)
-}
-
-// sourceHash is part of the checkpoint's format. It is odd, so that it cancels no weight.
-func sourceHash(v graph.Vertex) uint64 {
-	h := (uint64(v) + 1) * 0x9e3779b97f4a7c15
-	h = (h ^ h>>32) * 0xd6e8feb86659fd93
-	return h ^ h>>32 | 1
 }

@@ -18,14 +18,19 @@ const (
 	lookahead = 256
 )
 
-// index is an open-addressing table from ids to vertices. A slot is tag<<32 | vertex+1.
+// index maps ids to vertices: by an array as far as the ids are dense small integers, and otherwise
+// by an open-addressing table, in which a slot is tag<<32 | vertex+1.
 //
 // Its hash is keyed afresh for each table, so that no feed can be made to collide. That changes no
 // result: vertices are numbered in order of arrival.
 type index struct {
-	slots []uint64
-	seed  maphash.Seed
-	key   uint64
+	// direct has vertex+1 for each id below its length.
+	direct []uint32
+	slots  []uint64
+	// hashed is how many slots are taken.
+	hashed int
+	seed   maphash.Seed
+	key    uint64
 }
 
 func newIndex(count int) index {
@@ -34,7 +39,13 @@ func newIndex(count int) index {
 }
 
 func buildIndex(names *spellings, size, count int) index {
-	x := newIndex(count)
+	var small census
+	for v := range graph.Vertex(size) {
+		small.add(uint32(min(names.id(v), hashedTag)))
+	}
+	directSize, inDirect := small.directSize()
+	x := newIndex(count - inDirect)
+	x.direct = make([]uint32, directSize)
 	var slots [lookahead]uint64
 	for first := 0; first < size; first += lookahead {
 		group := slots[:0]
@@ -91,6 +102,9 @@ func (x *index) next(position int) int {
 
 // find returns the id's vertex, or absent and the free slot where it belongs.
 func (x *index) find(names *spellings, tag uint32, id uint64, text []byte) (graph.Vertex, int) {
+	if id < uint64(len(x.direct)) {
+		return x.direct[id] - 1, 0
+	}
 	for position := x.home(tag); ; position = x.next(position) {
 		slot := x.slots[position]
 		if slot == 0 {
@@ -111,20 +125,49 @@ func (x *index) find(names *spellings, tag uint32, id uint64, text []byte) (grap
 }
 
 func (x *index) place(slot uint64) {
-	position := x.home(uint32(slot >> 32))
-	for x.slots[position] != 0 {
-		position = x.next(position)
+	tag, position := uint32(slot>>32), 0
+	if int(tag) >= len(x.direct) {
+		for position = x.home(tag); x.slots[position] != 0; {
+			position = x.next(position)
+		}
 	}
-	x.slots[position] = slot
+	x.placeAt(position, slot)
 }
 
-// reserve keeps the table at most 0.6 full with count ids.
-func (x *index) reserve(count int) {
-	if 5*count <= 3*len(x.slots) {
+// placeAt takes the position that find gave.
+func (x *index) placeAt(position int, slot uint64) {
+	if tag := slot >> 32; tag < uint64(len(x.direct)) {
+		x.direct[tag] = uint32(slot)
+	} else {
+		x.slots[position] = slot
+		x.hashed++
+	}
+}
+
+// reserve keeps the table at most 0.6 full with this many more ids.
+func (x *index) reserve(more int) {
+	if 5*(x.hashed+more) <= 3*len(x.slots) {
 		return
 	}
-	old := x.slots
-	x.slots = make([]uint64, 3*count)
+	var small census
+	before := 0
+	for id, taken := range x.direct {
+		if taken != 0 {
+			small.add(uint32(id))
+			before++
+		}
+	}
+	for _, slot := range x.slots {
+		if slot != 0 {
+			small.add(uint32(slot >> 32))
+		}
+	}
+	old, staying := x.slots, x.hashed
+	if size, after := small.directSize(); size > len(x.direct) {
+		x.direct, staying = append(make([]uint32, 0, size), x.direct...)[:size], staying-(after-before)
+	}
+	// Going through the array again must wait until enough has been added to pay for it.
+	x.slots, x.hashed = make([]uint64, 3*(staying+more)+len(x.direct)/32), 0
 	for _, slot := range old {
 		if slot != 0 {
 			x.place(slot)
@@ -132,12 +175,35 @@ func (x *index) reserve(count int) {
 	}
 }
 
+func (x *index) bytes() int64 { return int64(4*len(x.direct) + 8*len(x.slots)) }
+
 // lookups is the working memory for up to lookahead ids.
 type lookups struct {
 	tags  [lookahead]uint32
 	words [lookahead]uint64
+	// ids are those that the array did not have, and places where each stood in the list.
+	ids    [lookahead]uint64
+	places [lookahead]uint8
 	// touched keeps the compiler from dropping loads that are made only to fill the cache.
 	touched byte
+}
+
+// findDirect fills in the vertices that the array has, and returns the other ids.
+func (l *lookups) findDirect(x *index, ids []uint64, vertices []graph.Vertex) []uint64 {
+	direct, vertices := x.direct, vertices[:len(ids)]
+	for i, id := range ids {
+		if vertices[i] = absent; id < uint64(len(direct)) {
+			vertices[i] = direct[id] - 1
+		}
+	}
+	missing := 0
+	for i, v := range vertices {
+		l.ids[missing%lookahead], l.places[missing%lookahead] = ids[i], uint8(i)
+		if v == absent {
+			missing++
+		}
+	}
+	return l.ids[:missing]
 }
 
 // warm computes the ids' tags and loads what finding them will read. Each loop's loads are

@@ -48,20 +48,20 @@ func Load(r io.Reader, onHubs func(graph.Changes) error) (*Graph, error) {
 }
 
 func (g *Graph) loadPages(d *decoder, i int) {
-	first := graph.Vertex(i * pageSize)
-	ids, inflows := loadList[uint64](d), loadList[uint64](d)
-	if len(ids) != 0 && len(ids) != pageSize || len(inflows) != 0 && len(inflows) != 3*pageSize {
+	ids, whole, rest := loadList[uint64](d), loadList[uint64](d), loadList[uint64](d)
+	if ids != nil && len(ids) != pageSize || whole != nil && len(whole) != pageSize || rest != nil && len(rest) != 3*pageSize {
 		d.fail(errors.New("a page has the wrong size"))
 		return
 	}
-	for j, inverted := range ids {
-		*g.table.inverted.edit(first + graph.Vertex(j)) = inverted
+	g.table.inverted.addPage(ids)
+	g.inflows.whole.addPage(whole)
+	for _, inverted := range ids {
 		if inverted != 0 {
 			g.table.count++
 		}
 	}
-	for v := first; len(inflows) > 0; v, inflows = v+1, inflows[3:] {
-		*g.inflows.edit(v) = inflow{wide.Int{Lo: inflows[0], Hi: inflows[1]}, inflows[2]}
+	for v := graph.Vertex(i * pageSize); len(rest) > 0; v, rest = v+1, rest[3:] {
+		*g.inflows.rest.edit(v) = inflow{wide.Int{Lo: rest[0], Hi: rest[1]}, rest[2]}
 	}
 }
 

@@ -21,7 +21,7 @@ type merger struct {
 // merge moves a block's pending events into its rows and hubs.
 func (g *Graph) merge(index int) error {
 	b, m := &g.blocks[index], &g.merger
-	m.gather(b, graph.Vertex(index*graph.BlockSize), g.table.size)
+	m.gather(b, graph.Vertex(index*graph.BlockSize), g.targetLimit())
 	m.toHubs.Reset()
 	m.rows.reset()
 

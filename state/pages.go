@@ -24,11 +24,20 @@ func (p *pages[T]) get(v graph.Vertex) (value T) {
 }
 
 // page returns nil for a page of zeros.
-func (p *pages[T]) page(i int) *[pageSize]T {
-	if i < len(p.all) {
-		return p.all[i]
+func (p *pages[T]) page(i int) []T {
+	if i < len(p.all) && p.all[i] != nil {
+		return p.all[i][:]
 	}
 	return nil
+}
+
+// addPage takes over the next page, which is whole or nil.
+func (p *pages[T]) addPage(values []T) {
+	var page *[pageSize]T
+	if values != nil {
+		page = (*[pageSize]T)(values)
+	}
+	p.all, p.owned = append(p.all, page), append(p.owned, page != nil)
 }
 
 func (p *pages[T]) edit(v graph.Vertex) *T {

@@ -72,7 +72,7 @@ func (g *Graph) reclaim(inRows graph.Set) {
 		}
 	}
 	g.inflows.dropEmpty()
-	for v := range graph.Vertex(min(g.table.size, len(g.inflows.all)*pageSize)) {
+	for v := range graph.Vertex(min(g.table.size, g.inflows.limit())) {
 		if !used.Has(v) && g.inflows.get(v) != (inflow{}) {
 			used.Add(v)
 		}

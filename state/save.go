@@ -47,18 +47,13 @@ func (s *Snapshot) Save(w io.Writer) error {
 }
 
 func (s *Snapshot) savePages(e *encoder, i int) {
-	var ids, inflows []uint64
-	if page := s.Names.inverted.page(i); page != nil {
-		ids = page[:]
+	saveList(e, s.Names.inverted.page(i))
+	saveList(e, s.inflows.whole.page(i))
+	var rest []uint64
+	for _, in := range s.inflows.rest.page(i) {
+		rest = append(rest, in.weight.Lo, in.weight.Hi, in.fingerprint)
 	}
-	if page := s.inflows.page(i); page != nil {
-		inflows = make([]uint64, 0, 3*pageSize)
-		for _, in := range page {
-			inflows = append(inflows, in.weight.Lo, in.weight.Hi, in.fingerprint)
-		}
-	}
-	saveList(e, ids)
-	saveList(e, inflows)
+	saveList(e, rest)
 }
 
 func saveHubs(e *encoder, hubs []graph.Hub) {

@@ -27,7 +27,7 @@ type Snapshot struct {
 	inRows  graph.Set
 	hubs    []graph.Hub
 	carried []graph.Changes
-	inflows pages[inflow]
+	inflows inflows
 }
 
 // Snapshot freezes the graph. It costs one read of the rows, and copies nothing large.
@@ -64,7 +64,7 @@ func (g *Graph) Snapshot() (*Snapshot, error) {
 // cutOf takes the hubs' counters at their word, except where they are plainly short.
 func (s *Snapshot) cutOf(rows []graph.Block) *graph.Cut {
 	live, hubs := slices.Clone(s.inRows), slices.Clone(s.hubs)
-	for v := range graph.Vertex(min(s.Names.size, len(s.inflows.all)*pageSize)) {
+	for v := range graph.Vertex(min(s.Names.size, s.inflows.limit())) {
 		if in := s.inflows.get(v); in.weight.Sign() > 0 {
 			live.Add(v)
 		} else if in != (inflow{}) {
@@ -92,4 +92,3 @@ func (s *Snapshot) cutOf(rows []graph.Block) *graph.Cut {
 
 // FromHubs returns the total weight of the edges from hubs into v.
 func (s *Snapshot) FromHubs(v graph.Vertex) wide.Int { return s.inflows.get(v).weight }
-

@@ -27,16 +27,17 @@ func (t *table) intern(ids []uint64, text []byte, vertices []graph.Vertex) error
 	if t.count+len(ids) > maxVertices {
 		return errTooManyVertices
 	}
-	t.index.reserve(t.count + len(ids))
+	ids = t.lookups.findDirect(&t.index, ids, vertices)
+	t.index.reserve(len(ids))
 	t.lookups.warm(&t.index, &t.spellings, ids, text)
 	for i, id := range ids {
 		tag := t.lookups.tags[i]
 		v, position := t.index.find(&t.spellings, tag, id, text)
 		if v == absent {
 			v = t.add(id, text)
-			t.index.slots[position] = slotOf(tag, v)
+			t.index.placeAt(position, slotOf(tag, v))
 		}
-		vertices[i] = v
+		vertices[t.lookups.places[i]] = v
 	}
 	return nil
 }
@@ -76,5 +77,5 @@ func (t *table) freeze() *Names {
 }
 
 func (t *table) bytes() int64 {
-	return t.inverted.bytes() + int64(len(t.chunks))*textChunk + 8*int64(len(t.index.slots))
+	return t.inverted.bytes() + int64(len(t.chunks))*textChunk + t.index.bytes()
 }

@@ -26,7 +26,7 @@ type Sketches struct {
 
 func sketchesFor(cfg *config.Config) Sketches {
 	samples, exactDegree := plan.Sketches(cfg)
-	return Sketches{samples, exactDegree, cfg.Walks.Weighted}
+	return Sketches{samples, exactDegree, cfg.Walks.Weighted || cfg.PageRank.Method == "walks"}
 }
 
 func (s Sketches) options(seed uint64) graph.Options {

@@ -20,12 +20,12 @@ func readQuestions(cfg *config.Config) (q questions, err error) {
 	q.starts, q.startSetting = cfg.Walks.Start, "walks.start"
 	if cfg.Walks.StartFile != "" {
 		q.startSetting = "walks.start-file"
-		if q.starts, err = edgefile.ReadIDs(cfg.Walks.StartFile); err != nil {
+		if q.starts, err = edgefile.ReadIDs(cfg.Walks.StartFile, cfg.Input.Encoding); err != nil {
 			return q, fmt.Errorf("walks.start-file: %w", err)
 		}
 	}
 	if cfg.Estimates.SetFile != "" {
-		if q.set, err = edgefile.ReadIDs(cfg.Estimates.SetFile); err != nil {
+		if q.set, err = edgefile.ReadIDs(cfg.Estimates.SetFile, cfg.Input.Encoding); err != nil {
 			return q, fmt.Errorf("estimates.set-file: %w", err)
 		}
 	}
