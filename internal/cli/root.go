@@ -79,5 +79,6 @@ func loadConfig(cmd *cobra.Command) (*config.Config, error) {
 		slog.Warn(notice)
 	}
 	memlimit.Apply()
+	memlimit.Tighten()
 	return cfg, nil
 }
