@@ -1,7 +1,6 @@
 package randomorder
 
 import (
-	"cmp"
 	"math/bits"
 	"slices"
 )
@@ -52,12 +51,10 @@ func (s *Sampler) closeWindow(c *cohort) {
 			kept = append(kept, t)
 		}
 	}
-	c.trials = slices.Clone(kept)
-	if step := c.step; step < s.options.Length {
-		slices.SortStableFunc(c.trials, func(a, b trial) int {
-			return cmp.Or(cmp.Compare(a.path[step], b.path[step]), cmp.Compare(a.fresh>>step, b.fresh>>step))
-		})
-		s.table.index(c.lane(), c.trials, step)
+	if c.step < s.options.Length {
+		c.trials = s.table.grouped(c.lane(), kept, c.step)
+	} else {
+		c.trials = slices.Clone(kept)
 	}
 }
 

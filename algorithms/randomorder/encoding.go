@@ -63,10 +63,11 @@ func readSampler(reader *wire.Reader) *Sampler {
 	s.edges, s.table.swept = readCounter(reader), reader.Count(math.MaxInt32)
 	for range reader.Count(math.MaxInt32) {
 		seen, came, id := readCounter(reader), readCounter(reader), reader.Text()
-		if _, twice := s.table.numbers[id]; !reader.Require(!twice, "a vertex comes twice") {
+		hash := s.hash([]byte(id))
+		if !reader.Require(s.table.find(name{[]byte(id), hash}) == absent, "a vertex comes twice") {
 			return nil
 		}
-		s.table.vertices[s.table.add(id)] = vertex{id: id, seen: seen, came: came}
+		s.table.add(vertex{id: id, hash: hash, seen: seen, came: came})
 	}
 	cohorts := reader.Count(64)
 	starts := s.readCohort(reader)

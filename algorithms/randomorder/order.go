@@ -1,6 +1,10 @@
 package randomorder
 
-import "math"
+import (
+	"math"
+
+	"github.com/edgewalk/edgewalk/algorithms/internal/mix"
+)
 
 // Two checks look for a stream that was not shuffled. A shuffled one fails either about once in a
 // million times. They prove nothing, but catch sorted files, graphs in order of growth, and
@@ -41,18 +45,23 @@ func (o *orderCheck) grouped(edges int64) bool {
 }
 
 // startsComeUnevenly tests when the starts first came. In a shuffled stream, d edges all miss its first
-// share x with chance (1−x)^d, so that figure is uniform from 0 to 1. It is lower if a vertex's edges
-// come together.
+// share x with chance (1−x)^d, so that figure is uniform from 0 to 1. The test is Kolmogorov's.
 func (s *Sampler) startsComeUnevenly() bool {
-	var total, count float64
+	var bins [16]float64
+	count := 0.0
 	for _, v := range s.table.vertices {
 		if v.waiting[startsLane].size > 0 {
-			later := func(position int64) float64 {
-				return math.Pow(max(0, 1-float64(position)/float64(s.edges)), float64(v.seen))
-			}
-			total, count = total+(later(v.came)+later(v.came+1))/2, count+1
+			later := max(0, 1-(float64(v.came)+mix.Uniform(mix.Word(v.hash)))/float64(s.edges))
+			bins[min(int(math.Pow(later, float64(v.seen))*float64(len(bins))), len(bins)-1)]++
+			count++
 		}
 	}
-	// Two vertices may share their first edge, which at most doubles the variance of 1/12.
-	return count > 0 && math.Abs(total/count-0.5) > 0.005+5*math.Sqrt(2.0/12/count)
+	// Two vertices may share their first edge, so they count as half as many.
+	allowed, below := 0.005*count+math.Sqrt(count*math.Log(2e6)), 0.0
+	for i, inBin := range bins {
+		if below += inBin; math.Abs(below-count*float64(i+1)/float64(len(bins))) > allowed {
+			return true
+		}
+	}
+	return false
 }

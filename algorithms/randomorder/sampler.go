@@ -47,7 +47,7 @@ func New(options Options) (*Sampler, error) {
 		return nil, err
 	}
 	salt, room := mix.Salt(options.Seed), options.trials()
-	return &Sampler{options: options, salt: salt, random: mix.Word(salt), rate: room / 2, room: int(room), table: newTable()}, nil
+	return &Sampler{options: options, salt: salt, random: mix.Word(salt), rate: room / 2, room: int(room)}, nil
 }
 
 // Options returns what the sampler was made with.
@@ -55,14 +55,14 @@ func (s *Sampler) Options() Options { return s.options }
 
 // Add reads the next edge, between the vertices with these ids. It does not keep the slices.
 func (s *Sampler) Add(a, b []byte) {
-	hashA, hashB := s.hash(a), s.hash(b)
-	s.order.see(hashA, hashB, s.edges)
-	u, v := s.see(a, hashA), absent
+	first, second := name{a, s.hash(a)}, name{b, s.hash(b)}
+	s.order.see(first.hash, second.hash, s.edges)
+	u, v := s.see(first), absent
 	if string(a) != string(b) {
-		v = s.see(b, hashB)
+		v = s.see(second)
 	}
-	s.offer(u, b)
-	s.offer(v, a)
+	s.offer(u, second)
+	s.offer(v, first)
 	s.edges++
 	for len(s.starts) > s.room {
 		s.thin()
@@ -93,15 +93,14 @@ func (s *Sampler) startsAt(hash uint64) int32 { return int32(s.rate + mix.Unifor
 
 // see counts an edge at a vertex, if any trial cares. The rate only falls, so a vertex that is due
 // starts and is not in the table has never come before.
-func (s *Sampler) see(id []byte, hash uint64) int32 {
-	v := s.table.find(id)
+func (s *Sampler) see(n name) int32 {
+	v := s.table.find(n)
 	if v == absent {
-		count := s.startsAt(hash)
+		count := s.startsAt(n.hash)
 		if count == 0 {
 			return absent
 		}
-		v = s.table.add(string(id))
-		s.table.vertices[v].came = s.edges
+		v = s.table.add(vertex{id: string(n.id), hash: n.hash, came: s.edges})
 		s.table.vertices[v].waiting[startsLane] = span{int32(len(s.starts)), count}
 		for range count {
 			s.starts = append(s.starts, trial{path: [maxLength + 1]int32{v}, choices: 1, fresh: 1})
@@ -112,7 +111,7 @@ func (s *Sampler) see(id []byte, hash uint64) int32 {
 }
 
 // offer shows an edge to the trials that wait at one of its ends.
-func (s *Sampler) offer(v int32, other []byte) {
+func (s *Sampler) offer(v int32, other name) {
 	if v == absent {
 		return
 	}
@@ -126,7 +125,7 @@ func (s *Sampler) offer(v int32, other []byte) {
 }
 
 // sample gives the window's n-th edge to each trial with chance 1/n, skipping from one to the next.
-func (s *Sampler) sample(trials []trial, step int, seen int64, other []byte) {
+func (s *Sampler) sample(trials []trial, step int, seen int64, other name) {
 	if len(trials) == 0 {
 		return
 	}
@@ -158,7 +157,7 @@ func (s *Sampler) thin() {
 	for i := 0; i < len(s.starts); {
 		at := &s.table.vertices[s.starts[i].path[0]]
 		had := at.waiting[startsLane]
-		count := min(had.size, s.startsAt(s.hash([]byte(at.id))))
+		count := min(had.size, s.startsAt(at.hash))
 		at.waiting[startsLane] = span{int32(len(kept)), count}
 		kept, i = append(kept, s.starts[i:i+int(count)]...), i+int(had.size)
 	}
