@@ -58,3 +58,19 @@ func BenchmarkHeavyHittersTop(b *testing.B) {
 		})
 	}
 }
+
+// A new hub gets its row in order, and then edges in any order. Most of them pass through its list.
+func BenchmarkL0Grow(b *testing.B) {
+	const row, degree = 200, 1000
+	random := rand.New(rand.NewPCG(1, 1))
+	for seed := uint64(0); b.Loop(); seed++ {
+		s := sketch.NewL0(seed, 16)
+		for key := range uint32(row) {
+			s.Update(key<<24, unit)
+		}
+		for range degree - row {
+			s.Update(random.Uint32(), unit)
+		}
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*degree), "ns/update")
+}

@@ -27,7 +27,15 @@ func (s *L0) appendListed(entries []Entry) []Entry {
 
 // updateList updates a key on a level that has no table.
 func (s *L0) updateList(key uint32, weight int64) {
-	i, found := slices.BinarySearch(s.plain, key)
+	i := placeIn(s.plain, key)
+	found := i < len(s.plain) && s.plain[i] == key
+	if !found && weight == unit && s.weighted == nil && len(s.plain) < cap(s.plain) && len(s.plain) < listLimit(int(s.width)) {
+		// The commonest case: a new plain edge, with room for it.
+		s.plain = s.plain[:len(s.plain)+1]
+		copy(s.plain[i+1:], s.plain[i:])
+		s.plain[i] = key
+		return
+	}
 	if found {
 		s.plain, weight = slices.Delete(s.plain, i, i+1), weight+unit
 	}
@@ -52,6 +60,18 @@ func (s *L0) updateList(key uint32, weight int64) {
 	for len(s.plain)+2*len(s.listedWeighted()) > listLimit(int(s.width)) {
 		s.addTable()
 	}
+}
+
+// placeIn counts the keys below key. Its binary search has no branch to mispredict.
+func placeIn(keys []uint32, key uint32) (place int) {
+	size := len(keys)
+	if size == 0 || keys[size-1] < key {
+		return size
+	}
+	for ; size > 1; size -= size / 2 {
+		place += size / 2 & int((int64(keys[place+size/2-1])-int64(key))>>63)
+	}
+	return place
 }
 
 func compareKey(entry Entry, key uint32) int { return cmp.Compare(entry.Key, key) }
@@ -88,5 +108,16 @@ func (s *L0) addTable() {
 		}
 		part.listed = slices.Clone(slices.DeleteFunc(part.listed, moved))
 	}
-	s.plain = slices.Clone(slices.DeleteFunc(s.plain, func(key uint32) bool { return moved(Entry{key, unit}) }))
+	// Half of the keys move, so a branch for each would be mispredicted as often as not.
+	var room [128]uint32
+	moving, kept, count := slices.Grow(room[:0], len(s.plain))[:len(s.plain)], 0, 0
+	for _, key := range s.plain {
+		stays := min(levelOf(s.hash(key))-level, 1)
+		s.plain[kept], moving[count] = key, key
+		kept, count = kept+stays, count+1-stays
+	}
+	s.plain = slices.Clone(s.plain[:kept])
+	for _, key := range moving[:count] {
+		s.Update(key, unit)
+	}
 }
