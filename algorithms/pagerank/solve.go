@@ -9,11 +9,11 @@ import (
 const (
 	// vertexCost is what visiting a vertex costs, in edges.
 	vertexCost = 4
-	// finest is the bound that is reached whenever that takes no pass: sweeps are cheap, and looser
-	// ranks would flicker from one epoch to the next.
-	finest = 1e-4
+	// These are how much sweeps may leave of the bound however loose the tolerance, lest ranks flicker
+	// from one epoch to the next. On a small graph sweeps cost nothing.
+	settledSmall, settledLarge = 1e-4, 1e-3
 	// finely is the residual that the last solve leaves, as a share of the samples' error.
-	finely = 1.0 / 200
+	finely = 1.0 / 100
 	// eagerSkip and safeSkip are the share of the residual that a sweep may leave where it is. Below a
 	// half, both signs get pushed, they cancel in the teleport, and the norm must fall.
 	eagerSkip, safeSkip = 1.0, 0.25
@@ -33,11 +33,15 @@ func (m *model) roughly() float64 {
 
 // enough returns the residual that no longer matters beside the tolerance or the samples' error.
 func (m *model) enough(tolerance, share float64) float64 {
-	allowed, fromSamples := min(tolerance, finest)*(1-m.damping)-m.rounding(), m.sampleError()
-	if fromSamples < 0.9*allowed {
-		return 0.95 * (allowed - fromSamples)
+	allowed, fromSamples := tolerance*(1-m.damping)-m.rounding(), m.sampleError()
+	if fromSamples >= 0.9*allowed {
+		return max(fromSamples*share, m.rounding()/4)
 	}
-	return max(fromSamples*share, m.rounding()/4)
+	settled := settledSmall
+	if m.live >= lanesFrom {
+		settled = settledLarge
+	}
+	return min(0.95*(allowed-fromSamples), max(settled*(1-m.damping), fromSamples*finely))
 }
 
 // solve sweeps until the residual is small enough, or stops falling.
