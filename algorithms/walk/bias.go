@@ -11,9 +11,7 @@ import (
 type bias struct {
 	back, sideways, outward float64
 	selective               bool
-	// quick is set for plain node2vec, which stepNode2vec serves.
-	quick    bool
-	maxTries int32
+	maxTries                int32
 	// turns seeds each walker's own view of shared draws.
 	turns uint64
 }
@@ -22,7 +20,6 @@ func newBias(o *Options) bias {
 	top := max(1/o.P, 1, 1/o.Q)
 	b := bias{back: 1 / o.P / top, sideways: 1 / top, outward: 1 / o.Q / top, selective: o.selective()}
 	b.maxTries, b.turns = int32(min(24/min(b.sideways, b.outward), 256)), derive(o.Seed, forTurns)
-	b.quick = b.selective && !o.Weighted && o.Avoid == 0
 	return b
 }
 
@@ -60,42 +57,6 @@ func (j *Job) hasEdge(src, dst graph.Vertex) (has, known bool) {
 		return j.cut.Row(dst).Has(src), true
 	}
 	return j.supply(hub).has(src, j.options.Weighted)
-}
-
-// stepNode2vec steps out of a row if the previous vertex's is known too, and reports whether it did.
-//
-// A small p would make every other edge likely to be refused. So the part of the step back that
-// exceeds all others is drawn apart, as if it were further edges (Yang and others, KnightKing, 2019).
-func (j *Job) stepNode2vec(w *walker, edges *row) bool {
-	if w.steps == 0 || w.jumped {
-		return false
-	}
-	var own row
-	previous := w.path[w.steps-1]
-	before, b := j.knownRow(previous, &own), &j.bias
-	if before == nil {
-		return false
-	}
-	low, high, degree := min(b.sideways, b.outward), max(b.sideways, b.outward), float64(edges.Degree())
-	reach := degree + max(b.back/high-1, 0)
-	for range b.maxTries {
-		target, accepted := previous, false
-		if point := w.random.float() * reach; point >= degree {
-			accepted = edges.has(previous)
-		} else {
-			coin := w.random.float() * high
-			if target, _ = edges.Edge(int(point)); target == previous {
-				accepted = coin < b.back
-			} else {
-				accepted = coin < low || before.has(target) == (b.sideways > b.outward)
-			}
-		}
-		if accepted {
-			w.arrive(target, false)
-			return true
-		}
-	}
-	return false
 }
 
 // weighAll takes a step by going through the whole row.

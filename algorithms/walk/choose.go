@@ -17,8 +17,8 @@ func (m model) choose() (algorithm, why string) {
 	case len(m.shape.Hubs) == 0 || m.Count == 0 || m.Length == 0:
 		return OnePass, "no step leaves a sketched vertex, so every walk is exact without a pass"
 	case m.offer.Left <= 0:
-		return live, "no further pass is allowed"
-	case m.Q != 1 && m.fits(InMemory) && m.loadsAll(float64(m.Length)):
+		return m.chooseLive(live)
+	case m.Q != 1 && m.fits(InMemory) && m.loadsAll(float64(m.Length), m.wholeBytes()):
 		return InMemory, "node2vec's q needs all the edges of each vertex on the way, and they fit"
 	}
 	if why := m.worthAllEdges(); why != "" && m.wholeBytes() <= m.spare() {
@@ -27,15 +27,14 @@ func (m model) choose() (algorithm, why string) {
 	if m.Weighted && m.offer.Net && float64(m.predict(TwoPass).Bytes) <= m.spare() {
 		return TwoPass, "a pass of net weights makes weighted steps exact"
 	}
-	promised := m.MinDegree > 0 && !m.Weighted && !m.selective()
-	if promised && int(sparseDraws(m.Options, m.MinDegree)) <= m.shape.Samples {
-		return Sparse, "the promised degree proves that the live sketches are large enough"
+	if m.provenSparse() {
+		return Sparse, whySparse
 	}
 	if m.predict(live).Passes == 0 {
 		return live, "the live sketches should be large enough, and passes finish any walk that runs out"
 	}
-	if algorithm := m.byMinDegree(); promised && m.fits(algorithm) {
-		return algorithm, "the live sketches are too small, and the promised degree bounds what one more pass must gather"
+	if m.promised() && m.fits(m.byMinDegree()) {
+		return m.byMinDegree(), "the live sketches are too small, and the promised degree bounds what one more pass must gather"
 	}
 	switch {
 	case m.offer.Left == 1 && m.fits(TwoPass):
@@ -44,6 +43,27 @@ func (m model) choose() (algorithm, why string) {
 		return Stitch, "independent walks outgrow the budget, unless they are stitched over many passes"
 	}
 	return live, "a few passes that gather only where walks run out take the least memory"
+}
+
+const whySparse = "the promised degree proves that the live sketches are large enough"
+
+// chooseLive is for walks that can have no pass.
+func (m model) chooseLive(live string) (algorithm, why string) {
+	samples := float64(m.shape.Samples)
+	switch {
+	case m.provenSparse():
+		return Sparse, whySparse
+	case m.Undirected && samples >= m.liveDraws(Undirected) && 2*samples < m.liveDraws(OnePass):
+		return Undirected, "no further pass is allowed, and an undirected graph needs fewer samples"
+	}
+	return live, "no further pass is allowed"
+}
+
+// promised reports whether a least degree was promised that bounds the visits to a hub.
+func (m model) promised() bool { return m.MinDegree > 0 && !m.Weighted && !m.selective() }
+
+func (m model) provenSparse() bool {
+	return m.promised() && m.liveDraws(Sparse) <= float64(m.shape.Samples)
 }
 
 // byMinDegree is the rule of Efremenko and others: sparse if L/d is above about log n, else dense.
@@ -70,8 +90,8 @@ func (m model) worthAllEdges() string {
 
 // loadsAll reports whether node2vec should gather every hub's row at once. Otherwise it gathers
 // those it stands on, and gains about a step a pass.
-func (m model) loadsAll(steps float64) bool {
-	return float64(m.offer.Left) < 2*steps || m.wholeBytes() <= m.spare()
+func (m model) loadsAll(steps, bytes float64) bool {
+	return float64(m.offer.Left) < 2*steps || bytes <= m.spare()
 }
 
 func (m model) fits(algorithm string) bool {
@@ -84,17 +104,20 @@ func (j *Job) model() model {
 	const mostClasses = 512
 	m := model{&j.options, Shape{MinDegree: j.options.MinDegree}, j.offer}
 	hubs := len(j.cut.Hubs)
+	if hubs > 0 {
+		m.shape.Samples = j.cut.Hubs[0].L0.Samples()
+	}
 	if hubs == 0 || j.offer.Left <= 0 {
 		// The choice is then made without degrees, and must not cost time in proportion to the graph.
 		m.shape.Hubs = make([]HubClass, min(hubs, 1))
 		return m
 	}
-	m.shape.Vertices, m.shape.Samples = j.cut.Live.Len(), j.cut.Hubs[0].L0.Samples()
+	m.shape.Vertices = j.cut.Live.Len()
 	classes := min(hubs, mostClasses)
 	for i := range classes {
-		m.shape.Hubs = append(m.shape.Hubs, HubClass{float64(hubs) / float64(classes), j.degree(i * hubs / classes)})
+		m.shape.Hubs = append(m.shape.Hubs, HubClass{Count: float64(hubs) / float64(classes), Degree: j.degree(i * hubs / classes)})
 	}
-	m.shape.Edges = m.sum(func(degree float64) float64 { return degree }) + rowEdges(j.cut)
+	m.shape.Edges = m.hubEdges() + rowEdges(j.cut)
 	return m
 }
 

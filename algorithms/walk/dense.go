@@ -72,7 +72,7 @@ func (j *Job) prepareDense() {
 		}
 	}
 	j.layers = l
-	j.gather(j.withinBudget(wholes), j.supplyFresh, func() {
+	j.gatherFresh(wholes, func() {
 		j.measure(l.fill(catchers))
 		j.walkAll()
 	})

@@ -15,6 +15,8 @@ type order struct {
 	draws int
 	// degree is the best guess at the hub's.
 	degree float64
+	// copied is set if the pass gives the hub's row as it is, with no need of a sample.
+	copied bool
 }
 
 // degree estimates a hub's from its live sketch.
@@ -70,24 +72,47 @@ func (j *Job) alsoRead(hubs []graph.Vertex, read func(hub int, target graph.Vert
 }
 
 // freshOrder asks for draws on new clocks, which owe nothing to the live sketch and so stay exact
-// whatever was decided from it. Where the draws would outnumber the edges it asks for those.
+// whatever was decided from it. Where the edges take less room than the draws it asks for those.
 func (j *Job) freshOrder(hub int, draws float64) order {
 	o := order{hub: hub, seed: derive(derive(j.options.Seed, forFreshClocks), uint64(hub)), draws: allEdges, degree: j.degree(hub)}
-	if draws < o.degree {
+	if o.copied = j.options.copies(draws, o.degree, j.offer.Net); !o.copied && draws < o.degree {
 		o.draws = int(draws)
 	}
 	return o
 }
 
-// gatherFresh replaces the hubs' live samples by what the orders bring, and then starts the walks.
-func (j *Job) gatherFresh(orders []order) {
+// copies reports whether a hub's row is better copied than sampled for so many draws.
+func (o *Options) copies(draws, degree float64, net bool) bool {
+	return net && (draws >= degree || o.copyBytes(degree) <= orderBytes(draws, degree, o.Weighted, net))
+}
+
+func (o *Options) copyBytes(degree float64) float64 {
+	if o.Weighted {
+		return rowBytes + weightedEdgeBytes*degree
+	}
+	return rowBytes + 4*degree
+}
+
+// gatherFresh replaces the hubs' live samples by what the orders bring.
+func (j *Job) gatherFresh(orders []order, next func()) {
 	if kept := j.withinBudget(orders); len(kept) < len(orders) {
 		j.warn("the budget let %s gather from only %d of %d hubs", j.algorithm, len(kept), len(orders))
 		if orders = kept; j.algorithm == InMemory {
 			j.algorithm = OnePass
 		}
 	}
-	j.gather(orders, j.supplyFresh, j.walkAll)
+	var copied []int
+	for _, o := range orders {
+		if o.copied {
+			copied = append(copied, o.hub)
+		}
+	}
+	j.gather(slices.DeleteFunc(orders, func(o order) bool { return o.copied }), j.supplyFresh, next)
+	rowsDone, samplesDone := j.alsoCopyRows(copied), j.next
+	j.next = func() {
+		rowsDone()
+		samplesDone()
+	}
 }
 
 func (j *Job) supplyFresh(o order, sample sketch.Sample) {
@@ -103,21 +128,11 @@ func (j *Job) supplyFresh(o order, sample sketch.Sample) {
 	}
 }
 
-// prepareInMemory makes every hub a row again, for this job only. It is the plain method: exact,
-// independent and fastest, in one pass and the memory of the whole graph.
-func (j *Job) prepareInMemory() {
-	if !j.canPrepare() {
-		return
-	}
-	orders := make([]order, len(j.cut.Hubs))
-	for hub := range orders {
-		orders[hub] = j.freshOrder(hub, allEdges)
-	}
-	j.gatherFresh(orders)
-}
-
 // cost predicts the bytes that an order takes at its peak.
 func (j *Job) cost(o order) float64 {
+	if o.copied {
+		return j.options.copyBytes(o.degree)
+	}
 	return orderBytes(float64(o.draws), o.degree, j.options.Weighted, j.offer.Net)
 }
 

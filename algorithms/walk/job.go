@@ -168,10 +168,7 @@ func (j *Job) Walk(i int) ([]graph.Vertex, End) {
 func (j *Job) Algorithm() string { return j.algorithm }
 
 // Independent reports whether the walks are independent of each other.
-func (j *Job) Independent() bool {
-	return j.options.Independent || len(j.cut.Hubs) == 0 ||
-		j.algorithm == Undirected || j.algorithm == Stitch || j.algorithm == InMemory
-}
+func (j *Job) Independent() bool { return len(j.cut.Hubs) == 0 || j.options.independent(j.algorithm) }
 
 // Bytes returns the most memory that the job held at once, beside the cut and the walks themselves.
 func (j *Job) Bytes() int64 { return j.peakBytes }

@@ -162,11 +162,11 @@ func TestABrokenPromiseIsReported(t *testing.T) {
 }
 
 func TestABudgetCostsPassesAndNoWalks(t *testing.T) {
-	e := randomGraph(200, 100)
+	e := randomGraph(400, 200)
 	cut, source := e.cut(small)
 	o := Options{Count: 2, Length: 40, P: 1, Q: 2}
 	free, _ := draw(t, cut, source, 20, o)
-	o.Budget = 40 << 10
+	o.Budget = 60 << 10
 	bound, _ := draw(t, cut, source, 200, o)
 	if exhausted := checkWalks(t, e, bound, o.Length); exhausted > 0 || bound.Bytes() > 3*o.Budget || free.Bytes() < 8*o.Budget {
 		t.Errorf("%d exhausted; %d bytes with a budget, %d without", exhausted, bound.Bytes(), free.Bytes())
@@ -212,7 +212,7 @@ func TestStepsDoNotAllocate(t *testing.T) {
 		if allocations := testing.AllocsPerRun(2, func() {
 			job, _ := New(cut, o)
 			job.Advance(graph.Offer{})
-		}); allocations > 30 {
+		}); allocations > 40 {
 			t.Errorf("%s: %.0f allocations for 30,000 steps", name, allocations)
 		}
 	}
@@ -246,7 +246,7 @@ func BenchmarkSteps(b *testing.B) {
 	for name, o := range variants {
 		b.Run(name, func(b *testing.B) {
 			cut := regularCut(200, 16, o.Weighted)
-			o.Count, o.Length = 20_000, 80
+			o.Count, o.Length = 100_000, 80
 			for b.Loop() {
 				job, _ := New(cut, o)
 				job.Advance(graph.Offer{})

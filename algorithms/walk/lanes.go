@@ -28,10 +28,10 @@ func (j *Job) runGroup(group, waiting []walker) []walker {
 	}
 	for len(active) > 0 {
 		j.findRows(active)
-		if j.bias.quick || j.options.Weighted {
+		if j.options.Weighted {
 			j.touchRows(active)
 		}
-		if j.layers == nil && !j.bias.quick {
+		if j.layers == nil {
 			j.drawEdges(active)
 		}
 		kept := 0

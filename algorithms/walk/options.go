@@ -74,6 +74,11 @@ func (o *Options) remembers() bool { return o.selective() || o.Restart > 0 }
 // selective reports whether a neighbour that was drawn may be turned down.
 func (o *Options) selective() bool { return o.P != 1 || o.Q != 1 || o.Avoid > 0 }
 
+// independent reports whether the algorithm gives no draw at a hub to two walks.
+func (o *Options) independent(algorithm string) bool {
+	return o.Independent || algorithm == Undirected || algorithm == Stitch || algorithm == InMemory
+}
+
 func (o *Options) check(cut *graph.Cut) error {
 	switch {
 	case o.Algorithm != Auto && !slices.Contains(algorithms, o.Algorithm):

@@ -114,8 +114,10 @@ func (j *Job) needs() []need {
 // drawsForAll returns how many draws to ask of every hub, visited or not, for walkers that may take
 // the given number of steps more.
 func (j *Job) drawsForAll(steps float64, wantsRows bool) float64 {
-	if wantsRows && j.model().loadsAll(steps) {
-		return allEdges
+	if wantsRows {
+		if m := j.model(); m.loadsAll(steps, m.refilledBytes()) {
+			return allEdges
+		}
 	}
 	if j.refills < 3 && j.offer.Left > 2 {
 		return 0

@@ -113,6 +113,9 @@ func contains(sorted []graph.Vertex, v graph.Vertex) bool {
 	return len(sorted) > 0 && (sorted[0] == v || sorted[firstAbove(sorted, v-1)] == v)
 }
 
-func (r *row) has(v graph.Vertex) bool { return contains(r.Plain, v) || contains(r.Weighted, v) }
+// rowBytes is the size of a row beside its edges, and weightedEdgeBytes that of an edge with its sum.
+const rowBytes, weightedEdgeBytes = 96, 20
 
-func (r *row) bytes() int64 { return int64(96 + 4*len(r.Plain) + 20*len(r.Weighted)) }
+func (r *row) bytes() int64 {
+	return int64(rowBytes + 4*len(r.Plain) + weightedEdgeBytes*len(r.Weighted))
+}

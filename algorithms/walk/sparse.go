@@ -1,7 +1,5 @@
 package walk
 
-import "math"
-
 // Sparse is from Efremenko, Kol, Saxena and Zhang, "Universally Optimal Streaming Algorithm for
 // Random Walks in Dense Graphs".
 //
@@ -25,38 +23,5 @@ func (j *Job) prepareSparse() {
 	for hub := range orders {
 		orders[hub] = j.freshOrder(hub, draws)
 	}
-	j.gatherFresh(orders)
-}
-
-// minDegree returns the promised least degree, or else the one found. It reports a broken promise.
-// A dead end breaks it too, but only ends walks, so it does not lower the degree that is found.
-func (j *Job) minDegree() int {
-	// A sketch's estimate must be this far below the promise to count against it.
-	const doubt = 2
-	promised, least, below := j.options.MinDegree, math.MaxInt32, 0
-	for v := range j.cut.Live.All() {
-		degree, atMost := j.cut.Row(v).Degree(), 0
-		if hub := j.cut.HubIndex(v); hub < 0 {
-			atMost = degree
-		} else if sample := j.cut.Hubs[hub].L0.Recover(); isWhole(sample) {
-			degree = len(tidy(sample.Entries))
-			atMost = degree
-		} else {
-			degree = int(j.degree(hub))
-			atMost = doubt * degree
-		}
-		if atMost < promised {
-			below++
-		}
-		if degree > 0 {
-			least = min(least, degree)
-		}
-	}
-	if below > 0 {
-		j.warn("the promise of walks.min-degree is broken: %d vertices have fewer than %d out-neighbours, so walks may run out or need more passes", below, promised)
-	}
-	if promised > 0 {
-		return promised
-	}
-	return least
+	j.gatherFresh(orders, j.walkAll)
 }

@@ -36,9 +36,6 @@ func (j *Job) step(w *walker) End {
 	if edges != nil && w.phase != judging && edges.Degree() == 0 {
 		return DeadEnd
 	}
-	if j.bias.quick && w.tries == 0 && w.phase == drawing && (hub < 0 || s.direct) && j.stepNode2vec(w, edges) {
-		return Complete
-	}
 	for ; w.tries < j.bias.maxTries; w.tries++ {
 		if w.phase != judging {
 			if hub < 0 || s.direct {

@@ -45,7 +45,7 @@ func (j *Job) prepareTwoPass() {
 			lightOrders = append(lightOrders, j.freshOrder(hub, light))
 		}
 	}
-	j.gatherFresh(append(orders, lightOrders...))
+	j.gatherFresh(append(orders, lightOrders...), j.walkAll)
 }
 
 // findHeavy takes short trial walks from each hub on the live sketches.

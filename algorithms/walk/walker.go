@@ -51,6 +51,12 @@ func (w *walker) moveTo(v graph.Vertex) {
 
 // walkAll sends out a walker for each walk that is not finished.
 func (j *Job) walkAll() {
+	if p, bytes := j.pack(); p != nil {
+		j.measure(bytes)
+		inLanes(j.cores(j.Len()), j.Len(), func(_, from, to int) { j.runPacked(p, from, to) })
+		j.next = j.finish
+		return
+	}
 	seed := derive(j.options.Seed, forSteps)
 	j.run(j.Len(), func(i int, w *walker) {
 		path, steps := j.path(i), j.steps[i]
@@ -66,21 +72,39 @@ func (j *Job) walkWaiting() {
 
 // run takes count walkers as far as they can go, and then sees to those that wait.
 func (j *Job) run(count int, load func(i int, w *walker)) {
-	const stepsWorthACore = 1 << 15
-	cores := min(runtime.GOMAXPROCS(0), 1+count*j.options.Length/stepsWorthACore)
-	if j.tickets != nil && len(j.cut.Hubs) > 0 && j.algorithm != InMemory {
-		cores = 1 // Which walker gets which draw must not depend on timing.
+	cores := j.cores(count)
+	groups, waiting := make([][]walker, cores), make([][]walker, cores)
+	inLanes(cores, count, func(core, from, to int) {
+		if groups[core] == nil {
+			groups[core] = make([]walker, min(lanes, count))
+		}
+		for i := range to - from {
+			load(from+i, &groups[core][i])
+		}
+		waiting[core] = j.runGroup(groups[core][:to-from], waiting[core])
+	})
+	j.waiting = slices.Concat(waiting...)
+	slices.SortFunc(j.waiting, func(a, b walker) int { return cmp.Compare(a.index, b.index) })
+	if j.next = j.finish; len(j.waiting) > 0 && j.offer.Left > 0 {
+		j.next = j.refill
 	}
+}
+
+// cores returns how many to use for so many walkers.
+func (j *Job) cores(walkers int) int {
+	const stepsWorthACore = 1 << 15
+	if j.tickets != nil && len(j.cut.Hubs) > 0 && j.algorithm != InMemory {
+		return 1 // Which walker gets which draw must not depend on timing.
+	}
+	return min(runtime.GOMAXPROCS(0), 1+walkers*j.options.Length/stepsWorthACore)
+}
+
+// inLanes hands out the numbers below count to the cores, lanes at a time.
+func inLanes(cores, count int, each func(core, from, to int)) {
 	var taken atomic.Int64
-	waiting := make([][]walker, cores)
 	work := func(core int) {
-		group := make([]walker, min(lanes, count))
 		for from := int(taken.Add(lanes)) - lanes; from < count; from = int(taken.Add(lanes)) - lanes {
-			size := min(lanes, count-from)
-			for i := range size {
-				load(from+i, &group[i])
-			}
-			waiting[core] = j.runGroup(group[:size], waiting[core])
+			each(core, from, min(from+lanes, count))
 		}
 	}
 	var others sync.WaitGroup
@@ -89,9 +113,4 @@ func (j *Job) run(count int, load func(i int, w *walker)) {
 	}
 	work(0)
 	others.Wait()
-	j.waiting = slices.Concat(waiting...)
-	slices.SortFunc(j.waiting, func(a, b walker) int { return cmp.Compare(a.index, b.index) })
-	if j.next = j.finish; len(j.waiting) > 0 && j.offer.Left > 0 {
-		j.next = j.refill
-	}
 }

@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// defaultSamples is enough for PageRank's corrections and for most walks of some dozen steps.
-	defaultSamples = 16
+	// defaultSamples is enough for most walks of 20 steps. More would not save PageRank a pass.
+	defaultSamples = 10
 	// walkShare is the part of state.budget that walks may gather into, beside the live state.
 	walkShare = 4
 	// listedEdgeBytes is what a plain edge takes in a row.
@@ -31,7 +31,7 @@ func WalkOptions(cfg *config.Config) walk.Options {
 // Sketches returns the size of the live sketches, and the degree above which a vertex has one.
 func Sketches(cfg *config.Config) (samples, exactDegree int) {
 	if samples = cfg.Sketch.Samples; samples == 0 {
-		samples = max(defaultSamples, walk.Samples(WalkOptions(cfg)))
+		samples = max(defaultSamples, walk.Samples(WalkOptions(cfg), cfg.Epoch.MaxPasses-1))
 	}
 	if exactDegree = cfg.Sketch.ExactDegree; exactDegree == 0 {
 		for exactDegree = samples; sketchBytes(samples, exactDegree, cfg.Walks.Weighted) >= listedEdgeBytes*exactDegree; {
