@@ -28,7 +28,7 @@ func fromFile(file string, known []string) (map[string]given, error) {
 	reader := viper.NewWithOptions(viper.WithDecoderRegistry(textDecoders{}), viper.KeyDelimiter("\x00"))
 	reader.SetConfigType(fileFormat(file, content))
 	if err := reader.ReadConfig(bytes.NewReader(content)); err != nil {
-		return nil, fmt.Errorf("%s: %s", file, strings.TrimPrefix(err.Error(), "While parsing config: "))
+		return nil, fmt.Errorf("%s: %s", file, strings.TrimPrefix(err.Error(), "While parsing config: ")+unseen(content))
 	}
 	values := map[string]given{}
 	for _, key := range slices.Sorted(slices.Values(reader.AllKeys())) {
@@ -90,6 +90,9 @@ func readText(file string) ([]byte, error) {
 	case zero == 1:
 		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	case !utf8.Valid(content):
+		if line := mixedAt(content); line > 0 {
+			return nil, fmt.Errorf("%s: line %d is not UTF-8, as other text in the file is; save it as UTF-8", file, line)
+		}
 		unmarked = charmap.Windows1252
 	}
 	content, _, err = transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), content)
@@ -97,4 +100,26 @@ func readText(file string) ([]byte, error) {
 		return nil, fmt.Errorf("%s is not text; save it as UTF-8", file)
 	}
 	return []byte(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(content))), nil
+}
+
+// mixedAt returns the first line that is not UTF-8, if other text beyond ASCII is. Otherwise it returns 0.
+func mixedAt(content []byte) int {
+	if bytes.HasPrefix(content, []byte("\xff\xfe")) || bytes.HasPrefix(content, []byte("\xfe\xff")) ||
+		!bytes.ContainsFunc(content, func(r rune) bool { return r >= utf8.RuneSelf && r != utf8.RuneError }) {
+		return 0
+	}
+	return 1 + slices.IndexFunc(bytes.Split(content, []byte("\n")), func(line []byte) bool { return !utf8.Valid(line) })
+}
+
+// unseen adds to a syntax error the likely cause that an editor does not show.
+func unseen(content []byte) string {
+	for i, line := range strings.Split(string(content), "\n") {
+		if strings.Contains(line, "\u00a0") {
+			return fmt.Sprintf(" (line %d has a no-break space)", i+1)
+		}
+		if strings.HasPrefix(strings.TrimLeft(line, " "), "\t") && fileFormat("", content) == "yaml" {
+			return fmt.Sprintf(" (line %d is indented by a tab, which YAML forbids)", i+1)
+		}
+	}
+	return ""
 }

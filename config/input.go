@@ -30,6 +30,7 @@ type Input struct {
 	Delimiter       string
 	Header          string
 	Decimal         string
+	IDs             string
 	NegativeWeights string
 }
 
@@ -61,6 +62,7 @@ func (in *Input) settings() []setting {
 		choice("input.delimiter", &in.Delimiter, "auto space tab comma semicolon pipe", "What stands between a file's columns. space is any run of spaces and tabs."),
 		choice("input.header", &in.Header, "auto yes no", "Whether a file's first row names its columns."),
 		choice("input.decimal", &in.Decimal, "auto point comma", "The decimal mark of a file's weights. Once it is named, the other mark may group thousands."),
+		choice("input.ids", &in.IDs, "auto text integer", "integer reads a table's 7.0, 7e+00 and 007 as 7, and refuses words. text keeps each spelling apart. auto is text, with a notice of doubtful ones."),
 		choice("input.negative-weights", &in.NegativeWeights, "refuse skip", "What a file's row with a negative weight gets. It is never taken for a delete."),
 	}
 }
@@ -100,7 +102,7 @@ func (in *Input) checkEncoding() error {
 func (c *Config) checkInput() error {
 	in := &c.Input
 	for _, word := range in.InsertWords {
-		if slices.Contains(in.DeleteWords, word) {
+		if slices.ContainsFunc(in.DeleteWords, func(other string) bool { return strings.EqualFold(word, other) }) {
 			return fmt.Errorf("%q is in both input.insert-words and input.delete-words", word)
 		}
 	}

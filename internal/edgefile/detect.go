@@ -138,7 +138,8 @@ func (d *detector) useHeader(l *layout) (err error) {
 	if len(free) == 2 && !l.columns.has(srcRole) && !l.columns.has(dstRole) && d.wanted[srcRole]+d.wanted[dstRole] == "" {
 		l.columns[srcRole], l.columns[dstRole], free = free[0], free[1], nil
 	}
-	if len(free) == 1 && l.columns.has(srcRole) != l.columns.has(dstRole) && d.wanted[srcRole]+d.wanted[dstRole] == "" {
+	if len(free) == 1 && l.columns.has(srcRole) != l.columns.has(dstRole) && d.wanted[srcRole]+d.wanted[dstRole] == "" &&
+		(len(l.header) == 2 || !aboutEdge.MatchString(fold(l.header[free[0]]))) {
 		l.columns[slices.Index(l.columns[:], absent)] = free[0]
 	}
 	for r := range roles {
@@ -156,20 +157,23 @@ func (d *detector) useHeader(l *layout) (err error) {
 // settleColumns lets input.columns overrule the file, and holds the columns against the first rows.
 func (d *detector) settleColumns(l *layout) error {
 	rows := table(d.rows, l.delimiter)
-	if len(rows) == 0 {
+	// Under a header the sample is also empty when all rows open with #.
+	if len(rows) == 0 && l.header == nil {
 		return nil
 	}
-	l.width = max(len(l.header), len(rows[0]))
 	if len(d.in.Columns) > 0 {
 		l.named = true
 		for r, name := range roleNames {
 			l.columns[r] = slices.Index(d.in.Columns, name)
 		}
 	}
-	if l.header != nil {
+	switch {
+	case l.header != nil:
 		l.width = len(l.header)
-	} else if l.columns[opRole] == 0 {
+	case l.columns[opRole] == 0:
 		l.width = len(cells(d.rows[0].text, l.delimiter))
+	default:
+		l.width = len(rows[0])
 	}
 	if err := d.findOps(l, rows); err != nil {
 		return err
@@ -219,7 +223,7 @@ func (d *detector) checkUses(l *layout, rows [][]string) error {
 	if !l.named && len(widths) > 3 {
 		return errors.New("the rows differ in length, as in an adjacency list, but each must be one edge: convert it, or set input.columns=src,dst to ignore the rest of each row")
 	}
-	if c.has(directionRole) && !columnIs(rows, c[directionRole], func(cell string) bool {
+	if c.has(directionRole) && len(rows) > 0 && !columnIs(rows, c[directionRole], func(cell string) bool {
 		return strings.EqualFold(cell, "directed") || strings.EqualFold(cell, "undirected")
 	}) {
 		c[directionRole] = absent
@@ -243,7 +247,7 @@ func (d *detector) checkUses(l *layout, rows [][]string) error {
 // decimalMark takes the setting, or else the first weight that proves a mark. Failing that, only a
 // file with semicolons is likely to come from a country of decimal commas.
 func (d *detector) decimalMark(l *layout) byte {
-	if mark, named := map[string]byte{"point": '.', "comma": ','}[d.in.Decimal]; named || !l.columns.has(weightRole) {
+	if mark, named := namedMarks[d.in.Decimal]; named || !l.columns.has(weightRole) {
 		return mark
 	}
 	for _, line := range d.rows {

@@ -101,7 +101,7 @@ func (fs *Files) Read(ctx context.Context, progress func(done, total int64), eac
 	defer cancel()
 	full, empty := make(chan *parcel, parcels), make(chan *parcel, parcels)
 	for range parcels {
-		empty <- new(parcel)
+		empty <- &parcel{batch: newBatch()}
 	}
 	var parseErr error
 	go func() {
@@ -183,7 +183,7 @@ func (f *file) parse(ctx context.Context, cfg *config.Config, step func(*parser)
 
 func (fs *Files) fingerprint() uint64 {
 	digest, in := xxhash.New(), &fs.cfg.Input
-	fmt.Fprintln(digest, fs.cfg.Upsert(), in.Fields, in.InsertWords, in.DeleteWords, in.Collection, in.Encoding, in.Decimal)
+	fmt.Fprintln(digest, fs.cfg.Upsert(), in.Fields, in.InsertWords, in.DeleteWords, in.Collection, in.Encoding, in.Decimal, in.IDs, in.NegativeWeights)
 	for _, f := range fs.files {
 		_, _ = digest.Write(binary.LittleEndian.AppendUint64(nil, f.digest))
 		fmt.Fprintln(digest, f.layout.json, f.layout.skip, f.layout.delimiter, f.layout.columns, f.layout.mirror)

@@ -40,7 +40,7 @@ func (d *detector) detectJSON() (*layout, error) {
 	switch format := d.in.Format; {
 	case format == "debezium" || format == "jetstream":
 		return &layout{format: "JSON lines (" + format + ")", json: format}, nil
-	case jsonObject.MatchString(first.text):
+	case jsonObject.MatchString(first.text), len(d.rows) > 1 && jsonObject.MatchString(d.rows[1].text):
 		return &layout{format: "JSON lines", json: "json"}, nil
 	}
 	return nil, nil
@@ -112,6 +112,6 @@ func (d *detector) detectKONECT() (*layout, error) {
 func holdsTimes(rows [][]string, column int) bool {
 	return columnIs(rows, column, func(cell string) bool {
 		value, err := strconv.ParseInt(cell, 10, 64)
-		return err == nil && value > 631_152_000
+		return err == nil && value > start1990
 	})
 }

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"strings"
-	"time"
 
 	"github.com/edgewalk/edgewalk/config"
 	"github.com/edgewalk/edgewalk/internal/feed"
@@ -39,7 +38,7 @@ func newJSONLines(cfg *config.Config, format string) (*jsonLines, error) {
 	return j, err
 }
 
-func (j *jsonLines) add(ctx context.Context, b *schemas.Batch, line []byte, now time.Time) error {
+func (j *jsonLines) add(ctx context.Context, b *schemas.Batch, line []byte, parseTime func([]byte) (int64, error)) error {
 	// A dump of a topic shows a tombstone as null. Without its key it says nothing.
 	if len(line) == 0 || string(line) == "null" {
 		return nil
@@ -60,7 +59,10 @@ func (j *jsonLines) add(ctx context.Context, b *schemas.Batch, line []byte, now 
 		return err
 	}
 	if string(line) != "null" {
-		j.lastTime, err = j.findTime(line, now)
+		var text []byte
+		if text, err = j.findTime(line); err == nil {
+			j.lastTime, err = parseTime(text)
+		}
 	}
 	for len(b.Times) < b.Len() {
 		b.Times = append(b.Times, j.lastTime)
@@ -68,17 +70,17 @@ func (j *jsonLines) add(ctx context.Context, b *schemas.Batch, line []byte, now 
 	return err
 }
 
-func (j *jsonLines) findTime(line []byte, now time.Time) (int64, error) {
+func (j *jsonLines) findTime(line []byte) ([]byte, error) {
 	var record map[string]json.RawMessage
 	if err := json.Unmarshal(line, &record); err != nil {
-		return 0, err
+		return nil, err
 	}
 	for _, path := range j.timePaths {
 		if value := lookUp(record, path); value != nil {
-			return parseTime(bytes.Trim(value, `"`), now)
+			return bytes.Trim(value, `"`), nil
 		}
 	}
-	return 0, errors.New("input.window needs each record's time: name its field in input.fields.time")
+	return nil, errors.New("input.window needs each record's time: name its field in input.fields.time")
 }
 
 func lookUp(record map[string]json.RawMessage, path string) json.RawMessage {

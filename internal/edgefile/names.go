@@ -33,6 +33,9 @@ var columnNames = [roles][]*regexp.Regexp{
 // headerWord matches the other words that are likelier to name a column than a vertex.
 var headerWord = patterns(`(` + things + `|` + sources + `|` + targets + `|friend|neighbou?r|contact|item|head|tail|subject|object|label|col(umn)?)s?(id|name)?`)[0]
 
+// aboutEdge matches the columns that describe an edge, and so never stand in for a missing end.
+var aboutEdge = patterns(`id|key|label|kind|notes?|comments?|remarks?|count|value|amount|score|rating`)[0]
+
 func patterns(texts ...string) []*regexp.Regexp {
 	var all []*regexp.Regexp
 	for _, text := range texts {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
-	"time"
 
 	"github.com/edgewalk/edgewalk/schemas"
 )
@@ -19,6 +18,8 @@ type decimals struct {
 }
 
 var (
+	namedMarks = map[string]byte{"point": '.', "comma": ','}
+
 	groupedByCommas = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}([, '’\x{a0}\x{202f}]\d{3})+(\.\d*)?$`)
 	groupedByPoints = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}([. '’\x{a0}\x{202f}]\d{3})+(,\d*)?$`)
 	numeric         = regexp.MustCompile(`^[+\-−]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?$`)
@@ -89,45 +90,6 @@ func isNegative(text []byte) bool {
 		}
 	}
 	return false
-}
-
-// maxClockLead is how far past this machine's clock a time may lie. One far in the future would
-// expire every other event in the window.
-const maxClockLead = 24 * time.Hour
-
-// parseTime returns Unix milliseconds. A number's unit is told from its size, which is sound for
-// seconds at any date and for finer units from 1973 on. A time with no zone is in UTC.
-func parseTime(text []byte, now time.Time) (int64, error) {
-	milliseconds, ok := unixTime(text)
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", time.DateTime, "2006-01-02 15:04:05Z07:00",
-		"2006-01-02 15:04:05Z07", "2006-01-02 15:04:05 UTC", "2006-01-02T15:04:05Z0700", "2006-01-02 15:04", time.DateOnly} {
-		if ok {
-			break
-		}
-		at, err := time.Parse(layout, string(text))
-		milliseconds, ok = at.UnixMilli(), err == nil
-	}
-	switch {
-	case !ok:
-		return 0, fmt.Errorf("the time %s is neither Unix time nor ISO 8601, such as 2024-01-31T12:00:00Z", quoted(text))
-	case milliseconds > now.Add(maxClockLead).UnixMilli():
-		return 0, fmt.Errorf("the time %s is far in the future, and would empty input.window", quoted(text))
-	}
-	return milliseconds, nil
-}
-
-func unixTime(text []byte) (int64, bool) {
-	value, err := strconv.ParseFloat(string(text), 64)
-	if err != nil || !(value >= 0 && value < 1e20) {
-		return 0, false
-	}
-	if value < 1e11 {
-		return int64(value*1000 + 0.5), true
-	}
-	for value >= 1e14 {
-		value /= 1000
-	}
-	return int64(value), true
 }
 
 // quoted shows a piece of a file in a message, short and safe for a terminal.

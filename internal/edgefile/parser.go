@@ -13,11 +13,17 @@ import (
 
 // A batch is small enough to stay in cache between the parser and the caller.
 const (
-	batchEvents = 8192
+	// The last lines of a batch may add a few events more, for which it has room.
+	batchRoom   = 8192
+	batchEvents = batchRoom - 4
 	batchText   = 256 << 10
 	// batchLines ends a batch in a file that is mostly other traffic, so that it can be interrupted.
 	batchLines = 1 << 17
 )
+
+func newBatch() schemas.Batch {
+	return schemas.Batch{Ends: make([]uint64, 0, 2*batchRoom), Weights: make([]int64, 0, batchRoom), Offsets: make([]int64, 0, batchRoom)}
+}
 
 // A parser makes one pass over one file.
 type parser struct {
@@ -33,8 +39,12 @@ type parser struct {
 	splitter splitter
 	decimals decimals
 	words    map[string]int64
-	// plain means that a line of two integers is one edge and needs no more thought.
-	plain           bool
+	// plain means that a line that opens with two integers is one edge and needs no more thought.
+	plain      bool
+	integerIDs bool
+	doubts     int
+	timeLayout int
+
 	rows            int64
 	joined, scratch []byte
 }
@@ -44,7 +54,12 @@ func newParser(ctx context.Context, f *file, cfg *config.Config) (p *parser, err
 	p = &parser{file: f, ctx: ctx, cfg: cfg, upsert: cfg.Upsert(), now: time.Now(), words: opWords(&cfg.Input)}
 	p.splitter.delimiter = l.delimiter
 	p.decimals = decimals{mark: l.decimal, named: cfg.Input.Decimal != "auto"}
-	p.plain = l.json == "" && l.columns == inOrder(srcRole, dstRole) && !p.upsert && !l.sides
+	p.plain = l.json == "" && !p.upsert && !l.sides &&
+		(l.columns == inOrder(srcRole, dstRole) || l.columns == inOrder(srcRole, dstRole, weightRole) && l.width > 2)
+	p.integerIDs = cfg.Input.IDs == "integer"
+	if f.wasRead || cfg.Input.IDs != "auto" {
+		p.doubts = mostDoubts
+	}
 	if l.json != "" {
 		if p.json, err = newJSONLines(cfg, l.json); err != nil {
 			return nil, err
@@ -62,7 +77,7 @@ func newParser(ctx context.Context, f *file, cfg *config.Config) (p *parser, err
 	return p, nil
 }
 
-// fill adds events until the batch is full, and reports whether the file has more.
+// fill adds events until a batch from newBatch is full, and reports whether the file has more.
 func (p *parser) fill(b *schemas.Batch) (more bool, err error) {
 	for last := p.lines.number + batchLines; b.Len() < batchEvents && len(b.Text) < batchText && p.lines.number < last; {
 		if p.plain {
@@ -109,7 +124,7 @@ func (p *parser) addLine(b *schemas.Batch, line []byte) (err error) {
 		return err
 	}
 	if p.json != nil {
-		return p.json.add(p.ctx, b, trim(line), p.now)
+		return p.json.add(p.ctx, b, trim(line), p.parseTime)
 	}
 	if isRule(line) {
 		return nil
@@ -130,7 +145,7 @@ func (p *parser) isHashtagRow(line []byte) bool {
 		return false
 	}
 	fields, _ := p.splitter.split(line)
-	if n := len(filled(fields)); n < 2 || n > p.layout.width || p.lines.number == 1 && p.layout.named {
+	if n := len(filled(fields)); n < 2 || n > max(p.layout.width, 2) || p.lines.number == 1 && p.layout.named {
 		return false
 	}
 	if p.layout.header == nil || p.layout.delimiter == space {

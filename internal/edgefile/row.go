@@ -49,7 +49,7 @@ func (p *parser) addRow(b *schemas.Batch, fields [][]byte) error {
 	if err := p.addEdge(b, &r, direction*weight, direction < 0); err != nil || !l.columns.has(timeRole) {
 		return err
 	}
-	at, err := parseTime(r[timeRole], p.now)
+	at, err := p.parseTime(r[timeRole])
 	for len(b.Times) < b.Len() {
 		b.Times = append(b.Times, at)
 	}
@@ -81,7 +81,7 @@ func (p *parser) checkWidth(fields [][]byte, given int) error {
 	case len(fields) > l.width && l.delimiter == space && !numeric.Match(fields[len(fields)-1]):
 		return errors.New("the line has more words than the first: quote an id that holds a space, or set input.columns=src,dst to ignore the rest")
 	}
-	if len(fields) > max(l.width, 1+slices.Max(l.columns[:])) && !p.noticed[ignoring] {
+	if len(fields) > l.width && len(fields) > 1+slices.Max(l.columns[:]) && !p.noticed[ignoring] {
 		p.notice(ignoring, fmt.Sprintf("the extra columns of line %d and its like", p.lines.number))
 	}
 	return nil
@@ -201,8 +201,13 @@ func (p *parser) pack(b *schemas.Batch, r *row, role role) (uint64, error) {
 		if !p.layout.sides {
 			return index, nil
 		}
-	case len(id) > 5 && id[len(id)-3] == '+' && id[len(id)-4] == 'E' && !p.noticed[rounded] && numeric.Match(id):
-		p.notice(rounded, quoted(id), p.lines.number)
+	case p.integerIDs && role != idRole:
+		var err error
+		if id, err = p.asInteger(id); err != nil {
+			return 0, err
+		}
+	case p.doubts < mostDoubts:
+		p.doubt(id)
 	}
 	if p.layout.sides && role != idRole {
 		p.scratch = append(append(p.scratch[:0], "LR"[role]), id...)
@@ -210,5 +215,3 @@ func (p *parser) pack(b *schemas.Batch, r *row, role role) (uint64, error) {
 	}
 	return b.Pack(id), nil
 }
-
-const rounded = "the id %s on line %d looks like a long number that a spreadsheet has rounded, which merges vertices; export the column as text"

@@ -45,7 +45,7 @@ func readSample(l *lines) (*sample, error) {
 		if err != nil {
 			return nil, err
 		}
-		if strings.Trim(string(trim(line)), ",;|\t \"") == "" || isRule(line) {
+		if isEmptyRow(line) {
 			afterBlank = true
 			continue
 		}
@@ -53,6 +53,11 @@ func readSample(l *lines) (*sample, error) {
 		size, afterBlank = size+len(line), false
 	}
 	return s, nil
+}
+
+// isEmptyRow is true of a line with nothing but delimiters and quotes, and of a rule.
+func isEmptyRow(line []byte) bool {
+	return strings.Trim(string(trim(line)), ",;|\t \"") == "" || isRule(line)
 }
 
 // cells returns a line's fields up to the last that is not empty, or nil if its quoting is broken.

@@ -1,0 +1,2 @@
+# needs both src and dst
+input.columns: [src, weight]

@@ -1,0 +1,2 @@
+# holds credentials
+registry.url: https://ana:secret@registry.example.com

@@ -1,0 +1,4 @@
+# needs input.semantics=upsert
+input:
+  format: debezium
+  semantics: turnstile

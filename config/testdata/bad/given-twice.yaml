@@ -1,0 +1,4 @@
+# walks.length is given twice
+walks.length: 10
+walks:
+  length: 20

@@ -1,0 +1,2 @@
+# walks is a heading
+walks: 10

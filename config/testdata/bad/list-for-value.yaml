@@ -1,0 +1,2 @@
+# takes one value, not a list
+seed: [1, 2]

@@ -1,0 +1,3 @@
+# unknown setting "walks.lenght"; did you mean walks.length?
+walks:
+  lenght: 80

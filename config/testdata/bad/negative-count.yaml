@@ -1,0 +1,2 @@
+# walks.count (from
+walks.count: -1

@@ -1,0 +1,2 @@
+# keys with their values
+- seed

@@ -1,0 +1,4 @@
+# needs registry.username
+registry:
+  url: https://registry.example.com
+  password: secret

@@ -1,0 +1,2 @@
+# also writes
+input.topics: [edgewalk.ranks]

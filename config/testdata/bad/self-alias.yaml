@@ -1,0 +1,3 @@
+# nested too deeply
+walks: &loop
+  again: *loop

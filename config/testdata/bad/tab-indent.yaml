@@ -1,0 +1,3 @@
+# line 3 is indented by a tab
+walks:
+	length: 20

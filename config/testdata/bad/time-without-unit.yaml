@@ -1,0 +1,2 @@
+# a time with its unit
+epoch.interval: 30

@@ -1,0 +1,4 @@
+# a second YAML document
+seed: 1
+---
+seed: 2

@@ -1,0 +1,2 @@
+# no known encoding
+input.encoding: klingon

@@ -1,0 +1,2 @@
+# one of turnstile, upsert
+input.semantics: merge

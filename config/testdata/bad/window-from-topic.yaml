@@ -1,0 +1,3 @@
+# cannot serve input.window
+input.window: 1h
+passes.source: topic

@@ -1,0 +1,4 @@
+# is in both
+input:
+  insert-words: [Follow]
+  delete-words: [follow]

@@ -1,0 +1,2 @@
+# a whole number
+walks.length: 18446744073709551617

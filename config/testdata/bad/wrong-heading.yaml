@@ -1,0 +1,2 @@
+# did you mean pagerank.damping?
+damping: 0.9
