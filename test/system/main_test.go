@@ -31,6 +31,7 @@ var binary string
 
 func TestMain(m *testing.M) {
 	flag.StringVar(&binary, "binary", "", "the absolute path of a binary to test, in place of building one as the Dockerfile does")
+	_ = flag.Set("test.parallel", "4") // most of the time is spent waiting
 	flag.Parse()
 	dir, err := os.MkdirTemp("", "edgewalk-system")
 	if err == nil && binary == "" {

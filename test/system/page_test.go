@@ -122,7 +122,7 @@ func TestPageSaysThatItIsCatchingUp(t *testing.T) {
 	b.look("catching-up")
 }
 
-// With -screenshots this waits for a history to build up, and page.png is the README's picture.
+// With -screenshots, page.png is the README's picture.
 func TestPageOfTheDemo(t *testing.T) {
 	t.Parallel()
 	address := freeAddress(t)
@@ -130,11 +130,16 @@ func TestPageOfTheDemo(t *testing.T) {
 	await(t, address, "/healthz", "ok")
 	b := openPage(t, address)
 	b.sees("#state", "Live")
-	if *screenshots != "" {
-		b.sees("#movers .halves > :last-child", "bot")
-		b.look("demo")
-	}
-	b.do(chromedp.Click(chromedp.CSS("#ranks a")))
+	b.sees("#movers .halves > :first-child", "crypto_bot")
+	b.sees("#rejects", "dst is missing")
+	b.sees("#ranks tbody tr:first-child", "crypto_bot")
+	b.do(chromedp.Click(chromedp.CSS(`#ranks a[title="birch"]`)))
 	b.sees("#vertex-walks", "random walks")
+	b.sees("#movers .halves > :last-child", "crypto_bot")
 	b.look("page")
+	b.prefer("dark")
+	b.look("page-dark")
+	b.do(chromedp.EmulateViewport(390, 800), chromedp.Reload())
+	b.sees("#vertex-walks", "random walks")
+	b.look("page-phone")
 }

@@ -32,7 +32,8 @@ function showService(status) {
     showState(overview ? 'Live' : 'Waiting', overview ? 'good' : 'muted');
   }
 
-  const hasResults = overview?.record.vertices > 0;
+  // random-order only estimates its vertices, and may have walks with none counted.
+  const hasResults = overview?.record.vertices > 0 || overview?.walks.length > 0 || overview?.estimates.length > 0;
   byId('results').hidden = !hasResults;
   byId('empty').hidden = hasResults;
   if (overview) {

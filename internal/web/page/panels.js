@@ -24,8 +24,8 @@ export function showResults(overview) {
   showWalks(overview.walks, record);
 
   byId('estimates-card').hidden = overview.estimates.length === 0;
-  fill('estimates', html('dl', {class: 'facts halves'}, overview.estimates.map(estimate => html('div', {},
-    html('dt', {}, estimate.name),
+  fill('estimates', html('dl', {class: 'facts estimates'}, overview.estimates.map(estimate => html('div', {},
+    html('dt', {class: 'id', title: estimate.name}, estimate.name),
     html('dd', {}, html('strong', {}, weight(estimate.value)), `from ${weight(estimate.low)} to ${weight(estimate.high)}`)))));
 }
 
@@ -56,7 +56,6 @@ function showMovers(movers) {
     table(rows.slice(0, shownMovers), ifEmpty,
       ['Vertex', null, mover => vertexLink(mover.vertex)],
       ['Change', 'number', mover => html('span', {class: tone, title: describeMove(mover)}, change(mover))],
-      ['From', 'number muted roomy', mover => score(mover.before)],
       ['To', 'number muted', mover => score(mover.after)],
       ['Epoch', 'shift muted', mover => String(mover.epoch)]));
   fill('movers', html('div', {class: 'halves'},
