@@ -7,6 +7,7 @@ import (
 	"io"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"text/tabwriter"
 	"time"
@@ -36,7 +37,7 @@ func newInspectCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "inspect",
 		Short:   "Verify each checkpoint, and show its offsets and settings",
-		Long:    "Verify each checkpoint, and show its offsets and settings. The service may be running.",
+		Long:    "Verify each checkpoint and the files that it needs, and show its offsets and settings. The service may\nbe running. The exit status is 1 if any is damaged.",
 		Example: "  edgewalk state inspect\n  edgewalk state inspect --state.dir /var/lib/edgewalk --json",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -53,7 +54,7 @@ func newInspectCommand() *cobra.Command {
 			}
 			var problems []error
 			for _, one := range saved {
-				problems = append(problems, inspect(cmd.OutOrStdout(), one, asJSON))
+				problems = append(problems, inspect(cmd.OutOrStdout(), cfg.State.Dir, one, asJSON))
 			}
 			return errors.Join(problems...)
 		},
@@ -63,13 +64,13 @@ func newInspectCommand() *cobra.Command {
 	return cmd
 }
 
-func inspect(out io.Writer, saved checkpoint.Saved, asJSON bool) error {
-	header, err := service.ReadHeader(saved)
-	if err == nil {
-		err = saved.Load(func(io.Reader) error { return nil })
-	}
+func inspect(out io.Writer, dir string, saved checkpoint.Saved, asJSON bool) error {
+	header, err := service.Verify(dir, saved)
 	if err != nil {
-		return err
+		if _, gone := os.Stat(filepath.Join(dir, saved.Name)); errors.Is(gone, os.ErrNotExist) {
+			return nil // A running service has replaced it meanwhile.
+		}
+		return fmt.Errorf("%s cannot be restored: %w", saved.Name, err)
 	}
 	if asJSON {
 		return json.NewEncoder(out).Encode(struct {
@@ -84,13 +85,17 @@ func inspect(out io.Writer, saved checkpoint.Saved, asJSON bool) error {
 		playbackBytes += file.Size
 	}
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "%s\n  saved\t%s, format %d, checksum good\n", saved.Name, header.Time.Format(time.RFC3339), header.Version)
+	fmt.Fprintf(w, "%s\n  saved\t%s, format %d, all checksums good\n", saved.Name, header.Time.Format(time.RFC3339), header.Version)
 	fmt.Fprintf(w, "  size\t%s, and %s of playback\n", humanize.IBytes(uint64(saved.Size)), humanize.IBytes(uint64(playbackBytes)))
 	fmt.Fprintf(w, "  records\t%s taken, %s rejected\n", humanize.Comma(header.Events), humanize.Comma(header.Rejected))
 	fmt.Fprintf(w, "  sketches\t%d samples, above degree %d\n", header.Engine.Sketches.Samples, header.Engine.Sketches.ExactDegree)
 	fmt.Fprintf(w, "  cluster\t%s\n", header.Cut.ClusterID)
 	for _, p := range header.Cut.Positions {
-		fmt.Fprintf(w, "  %s[%d]\toffsets %d to %d, topic id %s\n", p.Topic, p.Partition, p.Start, p.Next, p.TopicID)
+		lost := ""
+		if p.Lost > 0 {
+			lost = fmt.Sprintf(" (%s lost)", humanize.Comma(p.Lost))
+		}
+		fmt.Fprintf(w, "  %s[%d]\toffsets %d to %d%s, topic id %s\n", p.Topic, p.Partition, p.Start, p.Next, lost, p.TopicID)
 	}
 	for _, name := range slices.Sorted(maps.Keys(header.Engine.Shape)) {
 		if value := header.Engine.Shape[name]; value != "" {

@@ -86,10 +86,10 @@ func (h *Health) Err() error {
 
 // Retry calls try until it succeeds or Fail gives up.
 func (h *Health) Retry(ctx context.Context, key any, try func() error) error {
-	defer h.Recover(key)
 	for failures := 1; ; failures++ {
 		err := try()
 		if err == nil {
+			h.Recover(key)
 			return nil
 		}
 		if ctx.Err() == nil {
