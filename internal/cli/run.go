@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/edgewalk/edgewalk/config"
+	"github.com/edgewalk/edgewalk/internal/cluster"
 	"github.com/edgewalk/edgewalk/internal/service"
 )
 
@@ -23,6 +24,9 @@ reads only what came after. The page, the API and the metrics are served at http
 			cfg, err := loadConfig(cmd)
 			if err != nil {
 				return err
+			}
+			if cfg.Cluster.Group != "" {
+				return cluster.Run(cmd.Context(), cfg, options)
 			}
 			return service.Run(cmd.Context(), cfg, options)
 		},

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"sync"
 
@@ -55,9 +54,6 @@ func openDatabase(dir string, fs vfs.FS) (*database, error) {
 	options.Levels[0].FilterPolicy = bloom.FilterPolicy(10)
 	options.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionNone })
 	options.Experimental.DisableIngestAsFlushable = func() bool { return true } // That needs a log.
-	if os.Getenv("ROWBLK") != "" {
-		options.Experimental.EnableColumnarBlocks = func() bool { return false }
-	}
 	options.Levels[0].IndexBlockSize = 256 << 10 // One level of index saves a step in each lookup.
 	options.EnsureDefaults()
 	d.options = options

@@ -1,0 +1,295 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/edgewalk/edgewalk/consumer"
+	"github.com/edgewalk/edgewalk/internal/cluster/logs"
+	"github.com/edgewalk/edgewalk/internal/cluster/wire"
+	"github.com/edgewalk/edgewalk/internal/engine"
+	"github.com/edgewalk/edgewalk/internal/service"
+	"github.com/edgewalk/edgewalk/schemas"
+	"github.com/edgewalk/edgewalk/state/rows"
+)
+
+const (
+	// commitInterval is how long routed events wait to be seen by their owners, unless a cut comes first.
+	commitInterval = 500 * time.Millisecond
+	// maxInputPartitions bounds the partitions of one input topic that a group reads.
+	maxInputPartitions = 1 << 15
+	// maxRejectBytes is how much of rejects may wait for an epoch. Beyond it reading waits too.
+	maxRejectBytes = 16 << 20
+)
+
+// ingest is the goroutine that routes the worker's input and applies its shares' changes. While it
+// runs, the holding and the router are its own, and others reach them through do.
+type ingest struct {
+	*session
+	keyed  bool
+	reader *consumer.Reader
+	// changes is nil, and so is arrivals, for keyed input.
+	changes  *logs.Reader
+	arrivals chan []*kgo.Record
+	out      *outbox
+	jobs     chan func()
+
+	// covered is the cut of the last epoch, and rejectBytes the size of the rejects that came after.
+	covered     []schemas.Offset
+	rejectBytes int
+	// announced is the newest time that the row stores have been told of.
+	announced int64
+	// mustSave is set by a decision that reading keyed input again would not repeat.
+	mustSave bool
+	// shortSince is when the input was first seen to end before the last epoch's cut.
+	shortSince time.Time
+}
+
+func newIngest(s *session) (*ingest, error) {
+	in := &ingest{session: s, keyed: s.cfg.Input.KeyedBySource, out: s.changesOutbox(), jobs: make(chan func())}
+	if err := in.openInput(); err != nil {
+		return nil, err
+	}
+	if s.published != nil {
+		in.notePublished(s.published.Offsets)
+	}
+	if in.keyed {
+		return in, nil
+	}
+	from := map[int32]int64{}
+	for number, sh := range s.held.shares {
+		from[number] = sh.next
+		// The first cut waits for this, and so for all that earlier sessions wrote.
+		in.out.put(number, wire.Mark())
+	}
+	var err error
+	if in.changes, err = s.topics.Reader(s.topics.Changes, from); err != nil {
+		in.reader.Close()
+		return nil, err
+	}
+	in.arrivals = make(chan []*kgo.Record)
+	go func() { s.fail(in.follow()) }()
+	return in, nil
+}
+
+func (in *ingest) openInput() (err error) {
+	var own []int32
+	for partition := range int32(maxInputPartitions) {
+		if in.shareOf(partition) != nil {
+			own = append(own, partition)
+		}
+	}
+	partitions := map[string][]int32{}
+	for _, topic := range in.cfg.Input.Topics {
+		partitions[topic] = own
+	}
+	in.reader, err = consumer.Open(in.ctx, consumer.Options{
+		Client: in.kafka("consumer"), Topics: in.cfg.Input.Topics, Partitions: partitions, From: in.position(),
+		NewDecoder: func() consumer.Decoder {
+			decoder, _ := schemas.NewDecoder(in.decoding) // feed.DecoderOptions has shown that they are accepted.
+			return decoder
+		},
+		SkipLost: in.cfg.Input.SkipLost, MaxBatchBytes: int(in.cfg.Kafka.MaxBatchBytes),
+	})
+	if err != nil {
+		return err
+	}
+	start := in.reader.Start()
+	for _, position := range start.Positions {
+		sh := in.shareOf(position.Partition)
+		sh.progress.Cut.ClusterID, sh.moved = start.ClusterID, true
+		sh.progress.Cut.Advance(position)
+	}
+	return nil
+}
+
+// shareOf returns the share that reads an input partition, or nil if it is another worker's.
+func (in *ingest) shareOf(partition int32) *share {
+	return in.held.shares[partition%int32(len(in.seat.Owners))]
+}
+
+// position returns how far this worker's input has been read.
+func (in *ingest) position() (cut consumer.Cut) {
+	for _, sh := range in.held.shares {
+		merge(&cut, sh.progress.Cut)
+	}
+	return cut
+}
+
+func merge(into *consumer.Cut, part consumer.Cut) {
+	into.ClusterID = cmp.Or(into.ClusterID, part.ClusterID)
+	for _, position := range part.Positions {
+		into.Advance(position)
+	}
+}
+
+func (in *ingest) follow() error {
+	for {
+		records, err := in.changes.Next(in.ctx)
+		if err != nil {
+			return err
+		}
+		select {
+		case in.arrivals <- records:
+		case <-in.ctx.Done():
+			return nil
+		}
+	}
+}
+
+func (in *ingest) run() (err error) {
+	ticker := time.NewTicker(commitInterval)
+	defer ticker.Stop()
+	for err == nil {
+		deliveries := in.reader.Deliveries()
+		if in.pressed() {
+			deliveries = nil
+		}
+		select {
+		case delivery, open := <-deliveries:
+			if !open {
+				return cmp.Or(in.reader.Err(), context.Cause(in.ctx))
+			}
+			err = in.route(delivery)
+		case records := <-in.arrivals:
+			err = in.apply(records)
+		case <-ticker.C:
+			err = in.commit()
+		case job := <-in.jobs:
+			job()
+		case <-in.ctx.Done():
+			err = context.Cause(in.ctx)
+		}
+	}
+	return err
+}
+
+// do runs a job on the ingest goroutine, and waits for it.
+func (in *ingest) do(job func() error) error {
+	done := make(chan error, 1)
+	select {
+	case in.jobs <- func() {
+		err := job()
+		if err != nil {
+			in.fail(err)
+		}
+		done <- err
+	}:
+		return <-done
+	case <-in.ctx.Done():
+		return context.Cause(in.ctx)
+	}
+}
+
+func (in *ingest) route(d *consumer.Delivery) error {
+	defer d.Release()
+	sh, batch, window := in.shareOf(d.Position.Partition), &d.Batch, in.cfg.Input.Window
+	if window > 0 && service.RejectFuture(d, window, time.Now()) {
+		in.mustSave = in.keyed
+	}
+	if window > 0 && batch.Len() > 0 {
+		sh.progress.Newest = max(sh.progress.Newest, slices.Max(batch.Times))
+	}
+	sh.progress.Cut.Advance(d.Position)
+	sh.progress.Events, sh.progress.Rejected = sh.progress.Events+d.Taken, sh.progress.Rejected+int64(len(d.Rejects))
+	sh.moved = true
+	in.metrics.Ingested(d.Taken, int64(len(d.Rejects)))
+
+	var events rows.Events
+	if sh.rows != nil {
+		if events = engine.RowEvents(batch); window == 0 {
+			events.Times = nil
+		}
+	}
+	if in.keyed {
+		return in.keep(sh, d, events)
+	}
+	for i := range d.Rejects {
+		in.out.put(sh.number, wire.Reject(&d.Rejects[i]))
+	}
+	if sh.rows != nil {
+		in.out.routeRows(d.Position.Topic, &events)
+		return nil
+	}
+	return in.emit(batch.Ends, batch.Weights, batch.Text)
+}
+
+// keep applies a delivery of keyed input to the share that read it.
+func (in *ingest) keep(sh *share, d *consumer.Delivery, events rows.Events) error {
+	sh.unsaved += 1 + int64(d.Batch.Len())
+	if len(d.Rejects) > 0 {
+		sh.rejects = append(sh.rejects, d.Rejects...)
+		in.reviewRejects()
+	}
+	if sh.rows == nil {
+		return in.direct(sh)(d.Batch.Ends, d.Batch.Weights, d.Batch.Text)
+	}
+	if slices.Contains(events.Ops, rows.Truncate) {
+		return fmt.Errorf("input.keyed-by-source does not hold: topic %s truncates a table, which concerns every source; turn it off, and %s",
+			d.Position.Topic, in.wayOut())
+	}
+	return sh.rows.Apply(d.Position.Topic, events, in.direct(sh))
+}
+
+func (in *ingest) direct(sh *share) rows.Emit {
+	return func(ends []uint64, weights []int64, text []byte) error {
+		sh.unsaved += int64(len(weights))
+		return in.held.store.Apply(int(sh.number), ends, weights, text)
+	}
+}
+
+func (in *ingest) emit(ends []uint64, weights []int64, text []byte) error {
+	in.out.routeEdges(ends, weights, text, in.cfg.Graph.Undirected)
+	return nil
+}
+
+func (in *ingest) apply(records []*kgo.Record) error {
+	rejects := false
+	for _, record := range records {
+		sh, emit := in.held.shares[record.Partition], discard
+		fresh := sh.rows != nil && record.Offset >= sh.progress.Emitted
+		if fresh {
+			emit = in.emit
+		}
+		if err := in.held.apply(sh, record.Value, emit); err != nil {
+			in.held.lasts = false
+			return fmt.Errorf("topic %s, partition %d, offset %d: %w", record.Topic, record.Partition, record.Offset, err)
+		}
+		sh.next = record.Offset + 1
+		kind := in.held.record.Kind
+		if rejects = rejects || kind == wire.KindReject; fresh && (kind == wire.KindRows || kind == wire.KindNewest) {
+			sh.progress.Emitted, sh.moved = sh.next, true
+		}
+	}
+	if rejects {
+		in.reviewRejects()
+	}
+	return nil
+}
+
+// commit makes what was routed visible, as one atom with the progress that it stands for.
+func (in *ingest) commit() error {
+	if in.keyed {
+		return nil
+	}
+	in.out.flush()
+	for _, sh := range in.held.shares {
+		if sh.moved {
+			in.record(in.router, shareKey(progressKey, sh.number), sh.progress)
+			sh.moved = false
+		}
+	}
+	return in.router.Commit()
+}
+
+func (in *ingest) close() {
+	in.reader.Close()
+	if in.changes != nil {
+		in.changes.Close()
+	}
+}
