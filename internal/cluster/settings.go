@@ -46,7 +46,7 @@ func readStarts(cfg *config.Config) ([]string, error) {
 	if cfg.Walks.StartFile == "" {
 		return cfg.Walks.Start, nil
 	}
-	starts, err := edgefile.ReadIDs(cfg.Walks.StartFile)
+	starts, err := edgefile.ReadIDs(cfg.Walks.StartFile, cfg.Input.Encoding)
 	if err != nil {
 		return nil, fmt.Errorf("walks.start-file: %w", err)
 	}

@@ -14,8 +14,7 @@ import (
 // ReadIDs reads a start or set file: one id a line, in order and with its repeats, or a table whose
 // header names a column of ids. The file may be packed as an edge file may. The encoding, which is
 // input.encoding, applies only if the file is not Unicode, since it is seldom saved as the edges are.
-func ReadIDs(path string, encodings ...string) ([]string, error) {
-	encoding := append(encodings, "auto")[0]
+func ReadIDs(path, encoding string) ([]string, error) {
 	source, err := openSource(path)
 	if err != nil {
 		return nil, err
