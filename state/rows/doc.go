@@ -6,5 +6,5 @@
 // still inside, and takes it back when it expires. Time is only what the events say it is.
 //
 // The database is a working copy that is never reopened. What outlives the process is a snapshot,
-// which shares the database's files through hard links. docs/storage.md draws the formats.
+// which shares the database's files through hard links. docs/state.md draws the formats.
 package rows
