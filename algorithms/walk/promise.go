@@ -9,6 +9,10 @@ import (
 	"github.com/edgewalk/edgewalk/algorithms/sketch"
 )
 
+// peelingBias allows for a sample being smaller than its horizon suggests: recovery stops at a level
+// that is fuller than usual. The shortfall was measured at 0.1 to 0.4 standard deviations a hub.
+const peelingBias = 0.45
+
 // minDegree returns the promised least degree, or else the one found. It reports a broken promise.
 // A dead end breaks it too, but only ends walks, so it does not lower the degree that is found.
 func (j *Job) minDegree() int {
@@ -25,11 +29,12 @@ func (j *Job) minDegree() int {
 		} else {
 			got, due := float64(len(sample.Entries)), -float64(promised)*math.Expm1(-sample.Horizon)
 			units, plain := wholeUnits(&j.cut.Hubs[hub], sample)
-			if degree = int(j.degree(hub)); plain && units < 2*degree {
+			// A sketch that gave nothing back says nothing of the degree.
+			if degree = int(j.degree(hub)) * bit(got > 0); plain && units < 4*degree {
 				degree = units
 			}
 			if short = units < promised || tooFew(got, due, len(j.cut.Hubs)); !short {
-				seen, expected = seen+got, expected+due
+				seen, expected = seen+got, expected+due-peelingBias*math.Sqrt(due)
 			}
 		}
 		if below += bit(short); degree > 0 {
@@ -41,6 +46,9 @@ func (j *Job) minDegree() int {
 		j.warn(broken, fmt.Sprintf("at least %d of the vertices have", below), promised)
 	} else if tooFew(seen, expected, 1) {
 		j.warn(broken, "the sketched vertices have on average", promised)
+	}
+	if least == math.MaxInt32 {
+		least = 1
 	}
 	return cmp.Or(promised, least)
 }

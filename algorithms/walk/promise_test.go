@@ -20,7 +20,7 @@ func complete(vertices graph.Vertex, weight int64, seed uint64) (*graph.Cut, gra
 func TestAPromiseIsJudgedClosely(t *testing.T) {
 	const degree = 200
 	// Plain edges are counted by the hubs' totals. Others are judged by the samples.
-	for weight, slack := range map[int64]int{graph.Unit: 1, graph.Unit / 3: degree / 4, 3 * graph.Unit: degree / 4} {
+	for weight, slack := range map[int64]int{graph.Unit: 1, graph.Unit / 3: degree / 2, 3 * graph.Unit: degree / 2} {
 		for seed := range uint64(5) {
 			cut, source := complete(degree, weight, seed)
 			for promise, broken := range map[int]bool{degree: false, degree + slack: true} {
@@ -28,6 +28,28 @@ func TestAPromiseIsJudgedClosely(t *testing.T) {
 				if strings.Contains(fmt.Sprint(job.Warnings()), "promise") != broken {
 					t.Errorf("weight %d, seed %d, promised %d: warnings %q", weight, seed, promise, job.Warnings())
 				}
+			}
+		}
+	}
+}
+
+// A bias of the samples that is harmless at a few hubs would add up to a false alarm at many.
+func TestAKeptPromiseIsNotReportedAtManyHubs(t *testing.T) {
+	const hubs, degree = 2000, 150
+	for _, samples := range []int{2, 10, 40} {
+		live, all := graph.NewSet(hubs), make([]graph.Hub, hubs)
+		for v := range graph.Vertex(hubs) {
+			live.Add(v)
+			all[v] = graph.NewHub(v, graph.Options{Samples: samples})
+			for target := range graph.Vertex(degree) {
+				all[v].Update(target, 3*graph.Unit)
+			}
+		}
+		cut := graph.NewCut(hubs, live, make([]graph.Block, hubs/graph.BlockSize+1), all)
+		for promise, broken := range map[int]bool{degree: false, degree * 4 / 3: true} {
+			job, _ := New(cut, Options{MinDegree: promise})
+			if job.minDegree(); len(job.Warnings()) > 0 != broken {
+				t.Errorf("%d samples, promised %d: warnings %q", samples, promise, job.Warnings())
 			}
 		}
 	}

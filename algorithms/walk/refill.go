@@ -144,10 +144,16 @@ func (j *Job) evict(orders []order) {
 		}
 	}
 	for hub, s := range j.supplies.all() {
-		if excess > 0 && !inUse[hub] {
-			excess -= float64(s.bytes())
-			s.shrink()
-			excess += float64(s.bytes())
+		if excess <= 0 || inUse[hub] {
+			continue
 		}
+		excess -= float64(s.bytes())
+		// What began as the live sketch's sample can be decoded again, and then has the same ring.
+		if !s.direct && s.seed == j.cut.Hubs[hub].L0.Seed() && len(s.first.Entries) > 0 {
+			j.supplies.remove(hub)
+			continue
+		}
+		s.shrink()
+		excess += float64(s.bytes())
 	}
 }

@@ -37,6 +37,12 @@ func (t *table[T]) add(i int, value *T) *T {
 	return place.Load()
 }
 
+func (t *table[T]) remove(i int) {
+	if page := t.pages[i/pageSize].Load(); page != nil {
+		page[i%pageSize].Store(nil)
+	}
+}
+
 func (t *table[T]) all() iter.Seq2[int, *T] {
 	return func(yield func(int, *T) bool) {
 		for p := range t.pages {
