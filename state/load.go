@@ -13,13 +13,14 @@ import (
 	"github.com/edgewalk/edgewalk/algorithms/graph"
 	"github.com/edgewalk/edgewalk/algorithms/sketch"
 	"github.com/edgewalk/edgewalk/algorithms/wide"
+	"github.com/edgewalk/edgewalk/state/internal/disk"
 )
 
 // Load reads what Snapshot.Save wrote. onHubs is as for New, and is not told of the loaded edges.
 func Load(r io.Reader, onHubs func(graph.Changes) error) (*Graph, error) {
 	d := &decoder{r: bufio.NewReaderSize(r, 1<<16)}
 	if version := d.bytes(1); d.err == nil && version[0] != formatVersion {
-		return nil, fmt.Errorf("the saved graph has format %d, and this release reads format %d", version[0], formatVersion)
+		return nil, fmt.Errorf("the saved graph was %w: it has format %d, and this release reads format %d", disk.ErrNewer, version[0], formatVersion)
 	}
 	g := New(Options{
 		Options:    graph.Options{Seed: d.word(), Samples: d.count(1 << 30), ExactDegree: d.count(math.MaxInt), Weighted: d.word() != 0},
@@ -40,7 +41,7 @@ func Load(r io.Reader, onHubs func(graph.Changes) error) (*Graph, error) {
 		d.err = g.check()
 	}
 	if d.err != nil {
-		return nil, fmt.Errorf("the saved graph is damaged: %w", d.err)
+		return nil, fmt.Errorf("the saved graph is %w: %w", disk.ErrDamaged, d.err)
 	}
 	g.table.index = buildIndex(&g.table.spellings, g.table.size, g.table.count)
 	g.reclaimAt = max(firstReclaim, 2*g.table.count)

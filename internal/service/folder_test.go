@@ -103,12 +103,23 @@ func storedFiles(t *testing.T, dir string) (names []string) {
 	return names
 }
 
+func verifyAll(t *testing.T, dir string) (problems error) {
+	saved, err := checkpoint.List(dir)
+	must(t, err)
+	for _, one := range saved {
+		_, err := Verify(dir, one)
+		problems = errors.Join(problems, err)
+	}
+	return problems
+}
+
 func TestDamageToAnyFileGivesTheSameGraphOrARefusal(t *testing.T) {
 	p := newPipeline(t, "input.semantics=upsert")
 	p.step(400)
 	p.step(400)
 	p.Feed(400)
 	sound, outcomes := p.Dir(), map[string]int{}
+	must(t, verifyAll(t, sound))
 	for i, name := range storedFiles(t, sound) {
 		p.Set("state.dir=" + filepath.Join(t.TempDir(), "state"))
 		must(t, os.CopyFS(p.Dir(), os.DirFS(sound)))
@@ -116,6 +127,10 @@ func TestDamageToAnyFileGivesTheSameGraphOrARefusal(t *testing.T) {
 			must(t, os.Remove(path))
 		} else {
 			flipByte(t, path)
+		}
+		// A checkpoint that is gone leaves nothing to complain of.
+		if _, err := os.Stat(filepath.Join(p.Dir(), name)); err == nil || filepath.Ext(name) != ".checkpoint" {
+			mustSay(t, verifyAll(t, p.Dir()), "damaged", filepath.Base(name))
 		}
 		if err := p.tryOnce(); err != nil {
 			mustSay(t, err, "damaged", filepath.Base(name), "state reset")
@@ -155,9 +170,7 @@ func TestAFolderServesOneProcess(t *testing.T) {
 	r := p.serve(Options{})
 	r.catchUp()
 	for _, err := range []error{p.tryOnce(), Reset(p.Dir())} {
-		if !errors.Is(err, checkpoint.ErrLocked) {
-			t.Fatalf("got %v", err)
-		}
+		mustSay(t, err, p.Dir(), "in use")
 	}
 	p.Feed(300)
 	r.finish()

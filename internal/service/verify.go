@@ -6,6 +6,7 @@ import (
 
 	"github.com/edgewalk/edgewalk/state/checkpoint"
 	"github.com/edgewalk/edgewalk/state/playback"
+	"github.com/edgewalk/edgewalk/state/rows"
 )
 
 // Verify checks every byte that restoring a checkpoint of dir would read. It changes nothing, and
@@ -25,5 +26,5 @@ func Verify(dir string, saved checkpoint.Saved) (Header, error) {
 	if err := store.Close(); err != nil {
 		return header, err
 	}
-	return header, nil
+	return header, rows.Verify(filepath.Join(dir, checkpoint.RowsFolder), header.Engine.Rows)
 }

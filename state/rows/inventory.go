@@ -152,13 +152,30 @@ func verify(path string, listed *listedFile) error {
 	return err
 }
 
+// Verify checks every file of a persisted snapshot in dir. It changes nothing, so a store may be open there.
+func Verify(dir string, manifest Manifest) error {
+	if manifest == (Manifest{}) {
+		return nil
+	}
+	_, err := verifySnapshot(filepath.Join(dir, manifest.Name), manifest)
+	return err
+}
+
+func verifySnapshot(dir string, manifest Manifest) (inventory, error) {
+	if _, ok := disk.SavedRows.Number(manifest.Name); !ok {
+		return inventory{}, disk.Damaged(dir, "the manifest should not name it")
+	}
+	content, err := readInventory(filepath.Join(dir, inventoryName), manifest.Checksum)
+	for i := 0; err == nil && i < len(content.Files); i++ {
+		err = verify(filepath.Join(dir, content.Files[i].Name), &content.Files[i])
+	}
+	return content, err
+}
+
 // restore verifies a snapshot and makes a working copy of it.
 func (s *Store) restore(from Manifest, working string) error {
 	dir := filepath.Join(s.folder.dir, from.Name)
-	if _, ok := disk.SavedRows.Number(from.Name); !ok {
-		return disk.Damaged(dir, "the manifest should not name it")
-	}
-	content, err := readInventory(filepath.Join(dir, inventoryName), from.Checksum)
+	content, err := verifySnapshot(dir, from)
 	if err != nil {
 		return err
 	}
@@ -166,14 +183,12 @@ func (s *Store) restore(from Manifest, working string) error {
 		return fmt.Errorf("the row store in %s was made with upsert %v and a window of %v, not %v and %v",
 			dir, content.Upsert, content.Window, s.options.Upsert, s.options.Window)
 	}
-	for i, file := range content.Files {
+	for _, file := range content.Files {
 		path, place := filepath.Join(dir, file.Name), vfs.Copy
 		if file.isTable() {
 			place = vfs.LinkOrCopy
 		}
-		if err := verify(path, &content.Files[i]); err != nil {
-			return err
-		} else if err := place(unsyncedFS{vfs.Default}, path, filepath.Join(working, file.Name)); err != nil {
+		if err := place(unsyncedFS{vfs.Default}, path, filepath.Join(working, file.Name)); err != nil {
 			return err
 		}
 	}
