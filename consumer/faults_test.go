@@ -114,14 +114,14 @@ func TestOtherInputIsNeverMixedIn(t *testing.T) {
 		return o
 	}
 	mustBeRange(t, readAll(t, resume(c, topic, second)).seen, 10, 20)
-	mustBe(t, failure(t, resume(c, second)), consumer.ErrOtherInput, "input.topics", topic, "edgewalk state reset")
+	kafkatest.MustSay(t, failure(t, resume(c, second)), "other input", "input.topics", topic, "edgewalk state reset")
 	elsewhere := kafkatest.Fake(t, kfake.ClusterID("elsewhere"), kfake.SeedTopics(1, topic))
-	mustBe(t, failure(t, resume(elsewhere, topic)), consumer.ErrOtherInput, "cluster elsewhere")
+	kafkatest.MustSay(t, failure(t, resume(elsewhere, topic)), "other input", "cluster elsewhere")
 
 	c.Recreate(topic, 1)
 	c.Produce(numbers(topic, 0, 100, 200)...)
-	mustBe(t, failure(t, resume(c, topic)), consumer.ErrOtherInput, "re-created")
-	mustBe(t, live.drain(), consumer.ErrOtherInput, "re-created")
+	kafkatest.MustSay(t, failure(t, resume(c, topic)), "other input", "re-created")
+	kafkatest.MustSay(t, live.drain(), "other input", "re-created")
 	mustBeRange(t, live.seen, 0, 10)
 }
 

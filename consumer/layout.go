@@ -112,6 +112,6 @@ func (s *scan) adopt(layout link.Layout) ([]chunk, error) {
 }
 
 func otherInput(format string, arguments ...any) error {
-	return fmt.Errorf("%w: %s; start afresh with `edgewalk state reset`, or use another state.dir",
-		ErrOtherInput, fmt.Sprintf(format, arguments...))
+	return fmt.Errorf("the saved state belongs to other input: %s; start afresh with `edgewalk state reset`, or use another state.dir",
+		fmt.Sprintf(format, arguments...))
 }

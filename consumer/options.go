@@ -34,8 +34,6 @@ var (
 	ErrDiverged = errors.New("the topic no longer holds the records that were read")
 	// ErrLost means that records were gone, or unreadable, before they were read.
 	ErrLost = errors.New("events were lost")
-	// ErrOtherInput means that a cut was made on another cluster or other topics.
-	ErrOtherInput = errors.New("the saved state belongs to other input")
 )
 
 // Decoder turns records into events. *schemas.Decoder is one.

@@ -88,7 +88,7 @@ func TestTheTwoNewestAreKept(t *testing.T) {
 func TestAFolderHasOneOwner(t *testing.T) {
 	dir := t.TempDir()
 	first := open(t, dir)
-	if _, err := Open(dir); !errors.Is(err, ErrLocked) || !strings.Contains(err.Error(), dir) {
+	if _, err := Open(dir); err == nil || !strings.Contains(err.Error(), dir+" is in use") {
 		t.Errorf("a second Open: %v", err)
 	}
 	must(t, first.Close())

@@ -26,8 +26,6 @@ const (
 const lockName = "edgewalk.lock"
 
 var (
-	// ErrLocked is wrapped by Open's error when another process has the folder.
-	ErrLocked = errors.New("in use by another edgewalk process")
 	// ErrDamaged is wrapped by the error for any stored file, playback's and the row store's too,
 	// that is missing, cut short or changed.
 	ErrDamaged = disk.ErrDamaged
@@ -37,8 +35,8 @@ var (
 
 // Folder is a locked state folder. Use it from one goroutine at a time.
 type Folder struct {
-	// Hook, for tests, is called before each step of Save: create, write, sync, rename, sync-folder
-	// and prune. An error ends Save there with nothing cleared up, as a crash would.
+	// Hook, for crash tests, is called before each step of Save, whose names may change. An error
+	// ends Save there with nothing cleared up, as a crash would.
 	Hook func(step string) error
 
 	dir   string
@@ -56,7 +54,7 @@ func Open(dir string) (*Folder, error) {
 	if locked, err := f.lock.TryLock(); err != nil {
 		return nil, fmt.Errorf("cannot lock the state folder %s: %w", dir, err)
 	} else if !locked {
-		return nil, fmt.Errorf("the state folder %s is %w: stop that one, or choose another state.dir", dir, ErrLocked)
+		return nil, fmt.Errorf("the state folder %s is in use by another edgewalk process: stop that one, or choose another state.dir", dir)
 	}
 	err := disk.Unfinished.RemoveAll(dir)
 	if err == nil {
