@@ -124,6 +124,15 @@ func (x *index) find(names *spellings, tag uint32, id uint64, text []byte) (grap
 	}
 }
 
+// firstWithTag returns the slot that find would compare first, or zero.
+func (x *index) firstWithTag(tag uint32) uint64 {
+	for position := x.home(tag); ; position = x.next(position) {
+		if slot := x.slots[position]; slot == 0 || uint32(slot>>32) == tag {
+			return slot
+		}
+	}
+}
+
 func (x *index) place(slot uint64) {
 	tag, position := uint32(slot>>32), 0
 	if int(tag) >= len(x.direct) {
@@ -221,6 +230,11 @@ func (l *lookups) warm(x *index, names *spellings, ids []uint64, text []byte) {
 	}
 	if union < hashedTag {
 		return
+	}
+	for i, slot := range words {
+		if slot != 0 && uint32(slot>>32) != tags[i] {
+			words[i] = x.firstWithTag(tags[i])
+		}
 	}
 	for i, slot := range words {
 		words[i] = names.id(graph.Vertex(slot) - 1)
