@@ -16,7 +16,7 @@ import (
 	"github.com/edgewalk/edgewalk/internal/memlimit"
 )
 
-var commands = []func() *cobra.Command{newDemoCommand, newRunCommand, newLoadCommand, newTailCommand, newAnalyzeCommand, newBrokerCommand, newStateCommand, newHealthCommand, newVersionCommand}
+var commands = []func() *cobra.Command{newDemoCommand, newRunCommand, newLoadCommand, newTailCommand, newAnalyzeCommand, newPlanCommand, newBrokerCommand, newStateCommand, newHealthCommand, newVersionCommand}
 
 // interrupted is the shell's exit status for a command that SIGINT cut short.
 const interrupted = 130

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
+	"github.com/edgewalk/edgewalk/config"
 	"github.com/edgewalk/edgewalk/schemas"
 	"github.com/edgewalk/edgewalk/state"
 	"github.com/edgewalk/edgewalk/state/playback"
@@ -17,6 +18,13 @@ const (
 	cheapRewind = 250_000
 	dearRatio   = 4
 )
+
+// PrefersPlayback reports whether passes come from playback of so many entries, and not from a log of so
+// many records. Only playback can tell whether a hub's deletes were all matched.
+func PrefersPlayback(cfg *config.Config, records, entries int64, sawDelete bool) bool {
+	return cfg.Passes.Source != "topic" &&
+		(cfg.Passes.Source == "playback" || usesRows(cfg) || sawDelete || records > min(cheapRewind, dearRatio*entries))
+}
 
 // passes is the graph.Source of one epoch. It chooses between the log and playback, and counts.
 type passes struct {
@@ -55,9 +63,7 @@ func (c *graphCut) preparePasses(ctx context.Context, log Log) (*passes, error) 
 	}
 	sawDelete := slices.ContainsFunc(c.snapshot.Cut.Hubs, func(h graph.Hub) bool { return h.SawDelete })
 	if c.playback != nil {
-		// Only playback can tell whether a hub's deletes were all matched.
-		p.preferPlayback = m.cfg.Passes.Source == "playback" || usesRows(m.cfg) || sawDelete ||
-			log.Records > min(cheapRewind, dearRatio*c.playback.Len())
+		p.preferPlayback = PrefersPlayback(m.cfg, log.Records, c.playback.Len(), sawDelete)
 	}
 	return p, p.reviewHubs(sawDelete, c.recent)
 }

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"github.com/edgewalk/edgewalk/algorithms/walk"
+	"github.com/edgewalk/edgewalk/config"
 	"github.com/edgewalk/edgewalk/internal/plan"
 	"github.com/edgewalk/edgewalk/schemas"
 )
@@ -46,4 +47,16 @@ func (t walkTask) report(results *Results) {
 			}
 		}
 	})
+}
+
+// RandomOrderBytes predicts the state of walks.algorithm=random-order, or says why it would refuse.
+func RandomOrderBytes(cfg *config.Config) (bytes float64, err error) {
+	demands, err := demandsOf(cfg)
+	if err != nil {
+		return 0, err
+	}
+	for _, options := range demands.samplers() {
+		bytes += options.Bytes()
+	}
+	return bytes, nil
 }

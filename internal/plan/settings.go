@@ -1,5 +1,4 @@
-// Package plan turns settings into the shape of the sketches and walks, and predicts what each walk
-// algorithm would cost.
+// Package plan turns settings into the shape of the sketches and walks.
 package plan
 
 import (
@@ -34,14 +33,15 @@ func Sketches(cfg *config.Config) (samples, exactDegree int) {
 		samples = max(defaultSamples, walk.Samples(WalkOptions(cfg), cfg.Epoch.MaxPasses-1))
 	}
 	if exactDegree = cfg.Sketch.ExactDegree; exactDegree == 0 {
-		for exactDegree = samples; sketchBytes(samples, exactDegree, cfg.Walks.Weighted) >= listedEdgeBytes*exactDegree; {
+		for exactDegree = samples; SketchBytes(samples, exactDegree, cfg.Walks.Weighted) >= listedEdgeBytes*exactDegree; {
 			exactDegree += 1 + exactDegree/64
 		}
 	}
 	return samples, exactDegree
 }
 
-func sketchBytes(samples, degree int, weighted bool) int {
+// SketchBytes predicts the size of a hub's sketches, if its edges all weigh 1.
+func SketchBytes(samples, degree int, weighted bool) int {
 	if weighted {
 		return sketch.L1Bytes(samples, degree)
 	}
