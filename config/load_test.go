@@ -83,6 +83,9 @@ func TestMisspeltNames(t *testing.T) {
 	Register(few, "kafka")
 	wantError(t, ExplainFlagError(few, few.Parse([]string{"--walks.length", "3"})), "does not use that setting")
 
+	if notices := strings.Join(mustLoad(t, "--input.fields.id", "id").Notices, "\n"); !strings.Contains(notices, "input.semantics=upsert") {
+		t.Errorf("got %q", notices)
+	}
 	t.Setenv("EDGEWALK_WALK_LENGTH", "3")
 	if notices := strings.Join(mustLoad(t).Notices, "\n"); !strings.Contains(notices, "did you mean EDGEWALK_WALKS_LENGTH?") {
 		t.Errorf("got %q", notices)

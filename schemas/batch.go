@@ -70,8 +70,8 @@ func (b *Batch) Pack(id []byte) uint64 {
 	return textFlag | uint64(start)<<lengthBits | uint64(len(id))
 }
 
-// PackInt returns the word for an integer id.
-func (b *Batch) PackInt(id int64) uint64 {
+// packInt returns the word for an integer id.
+func (b *Batch) packInt(id int64) uint64 {
 	if id >= 0 {
 		return uint64(id)
 	}

@@ -19,6 +19,8 @@ type debezium struct {
 	flatOp, flatDeleted     *field.Value
 	// softDeletes says that a column of the row holds a word for insert or delete.
 	softDeletes bool
+	// keyless is set by the first update or delete that has nothing but its ends for a name.
+	keyless bool
 	// Heartbeats, transaction boundaries and schema changes have these.
 	time, status, ddl *field.Value
 }
@@ -74,6 +76,9 @@ func (d *Decoder) addEnvelope(ctx context.Context, b *Batch) error {
 	c := d.changes
 	if err := errors.Join(c.wrapper.decodeRow(c.before, "before"), c.wrapper.decodeRow(c.after, "after")); err != nil {
 		return err
+	}
+	if (c.op.Is("u") || c.op.Is("d")) && d.namedByEnds(c.before) {
+		d.noticeKeyless()
 	}
 	switch string(c.op.Bytes) {
 	case "c", "r", "u":

@@ -15,11 +15,12 @@ import (
 // ErrPassedOver is what Decode returns for a feed's other traffic, which is neither taken nor refused.
 var ErrPassedOver = errors.New("the record is not about an edge")
 
-// KeyAsID, as Fields.ID, names each row by its record's key.
-const KeyAsID = "@key"
+// keyAsID, as Fields.ID, names each row by its record's key.
+const keyAsID = "@key"
 
 // Fields says where a feed's records keep each part of an event: a name or a dotted path.
-// The defaults are "src", "dst", "weight" and "op". Only upsert semantics use ID, which has none.
+// The defaults are "src", "dst", "weight" and "op". Only upsert semantics use ID, which has none;
+// "@key" there names each row by its record's key.
 type Fields struct {
 	Src, Dst, Weight, Op, ID string
 }
@@ -40,6 +41,8 @@ type DecoderOptions struct {
 	Schema string
 	// Registry resolves the Confluent framing. Without it such records are refused.
 	Registry SchemaSource
+	// Notice, if set, hears once of each sign that records are taken but may be misread.
+	Notice func(text string)
 }
 
 // Decoder reads the records of one feed. It is not safe for concurrent use.
@@ -49,6 +52,7 @@ type Decoder struct {
 	namedByKey  bool
 	namedByID   bool
 	fingerprint uint64
+	notice      func(string)
 
 	values reader
 	keys   *keyReader
@@ -60,6 +64,7 @@ type Decoder struct {
 	// Records of event.avsc keep their own field names, whatever the feed's are.
 	ownPlan *avro.Plan
 	ownRow  *row
+	own     bool // of the record being read
 
 	scratch []byte
 }
@@ -73,12 +78,13 @@ func NewDecoder(o DecoderOptions) (*Decoder, error) {
 		upsert:      o.Upsert || o.Format == "debezium" || o.Format == "jetstream",
 		words:       newWords(o.InsertWords, o.DeleteWords),
 		fingerprint: eventSchema().fingerprint,
+		notice:      o.Notice,
 		values: reader{
 			takesJSON: o.Format != "avro", takesAvro: o.Format != "json",
 			registry: o.Registry, writers: map[uint32]*writerPlan{},
 		},
 	}
-	if o.Fields.ID == KeyAsID {
+	if o.Fields.ID == keyAsID {
 		d.namedByKey, o.Fields.ID = d.upsert, ""
 	} else if !d.upsert {
 		o.Fields.ID = ""
@@ -123,8 +129,8 @@ func (d *Decoder) Decode(ctx context.Context, b *Batch, key, value []byte) error
 		return nil
 	}
 	b.Text = b.Text[:text]
-	d.keys.key = key
-	err := d.decode(ctx, b, value, own)
+	d.keys.key, d.own = key, own
+	err := d.decode(ctx, b, value)
 	if err != nil {
 		added := len(b.Weights) - events
 		b.Ends, b.Weights, b.Text = b.Ends[:2*events], b.Weights[:events], b.Text[:text]
@@ -135,8 +141,8 @@ func (d *Decoder) Decode(ctx context.Context, b *Batch, key, value []byte) error
 	return err
 }
 
-func (d *Decoder) decode(ctx context.Context, b *Batch, value []byte, own bool) error {
-	if own {
+func (d *Decoder) decode(ctx context.Context, b *Batch, value []byte) error {
+	if d.own {
 		if err := d.ownPlan.Read(value, singleObjectHeader); err != nil {
 			return err
 		}
@@ -157,7 +163,7 @@ func (d *Decoder) decode(ctx context.Context, b *Batch, value []byte, own bool) 
 	case d.commits != nil:
 		return d.addCommit(b)
 	}
-	return d.addEvent(ctx, b, d.row)
+	return d.explainFormat(d.addEvent(ctx, b, d.row))
 }
 
 func (d *Decoder) addFieldless(ctx context.Context, b *Batch) error {

@@ -103,7 +103,7 @@ func addPlainEvent(b *Batch, value []byte) bool {
 			var number int64
 			number, i = avro.Long(value, i+1)
 			if ends[end] = uint64(number); number < 0 {
-				ends[end] = b.PackInt(number)
+				ends[end] = b.packInt(number)
 			}
 		case value[i] == idString:
 			var text []byte

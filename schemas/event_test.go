@@ -21,7 +21,7 @@ func randomEvents(count int) *schemas.Batch {
 	random, b := rand.New(rand.NewPCG(1, 2)), new(schemas.Batch)
 	id := func() uint64 {
 		if random.IntN(2) == 0 {
-			return b.PackInt(int64(random.Uint64()) >> random.IntN(64))
+			return b.Pack(strconv.AppendInt(nil, int64(random.Uint64())>>random.IntN(64), 10))
 		}
 		return b.Pack([]byte([]string{"ana", "007", "Zoë \"\\\n", "18446744073709551615", "42"}[random.IntN(5)]))
 	}

@@ -81,7 +81,7 @@ func (k *keyReader) read(ctx context.Context) (*writerPlan, error) {
 // row returns the fields that the key shares with the value. A key without fields is the id.
 func (k *keyReader) row(ctx context.Context) (*row, error) {
 	if isSingleObject(k.key) {
-		return nil, fmt.Errorf("an Avro key is read only through a registry; input.fields.id=%s takes it as it is", KeyAsID)
+		return nil, fmt.Errorf("an Avro key is read only through a registry; input.fields.id=%s takes it as it is", keyAsID)
 	}
 	if _, err := k.read(ctx); err != nil {
 		return nil, err
@@ -101,7 +101,7 @@ func (k *keyReader) packName(ctx context.Context, b *Batch) (uint64, error) {
 		return 0, err
 	}
 	if len(k.members) == 1 && k.members[0].Value.Kind == field.Int {
-		return b.PackInt(k.members[0].Value.Int), nil
+		return b.packInt(k.members[0].Value.Int), nil
 	}
 	slices.SortFunc(k.members, func(a, b jsonscan.Member) int { return bytes.Compare(a.Name, b.Name) })
 	start, compound := len(b.Text), len(k.members) > 1

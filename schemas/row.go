@@ -1,10 +1,8 @@
 package schemas
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"fmt"
 
 	"github.com/edgewalk/edgewalk/schemas/internal/field"
 )
@@ -16,8 +14,8 @@ type row struct {
 
 func newRow(wanted *field.Selection, fields Fields, prefix ...string) *row {
 	want := func(role, path string) column {
-		path = cmp.Or(path, role)
-		return column{wanted.WantDotted(prefix, path), role, path}
+		named, path := path != "", cmp.Or(path, role)
+		return column{Value: wanted.WantDotted(prefix, path), role: role, path: path, named: named}
 	}
 	r := &row{
 		op: want("op", fields.Op), src: want("src", fields.Src), dst: want("dst", fields.Dst),
@@ -64,44 +62,4 @@ func (d *Decoder) packEnds(b *Batch, r *row) (src, dst uint64, err error) {
 		dst, err = d.packID(b, &r.dst)
 	}
 	return src, dst, err
-}
-
-// word is one of a feed's words for an operation.
-type word struct {
-	text    []byte
-	deletes bool
-}
-
-func newWords(inserts, deletes []string) (words []word) {
-	for i, texts := range [][]string{inserts, deletes, {"insert"}, {"delete"}} {
-		for _, text := range texts {
-			words = append(words, word{[]byte(text), i%2 == 1})
-		}
-	}
-	return words
-}
-
-func (d *Decoder) deletes(op *column) (bool, error) {
-	if !op.Present() {
-		return false, nil
-	}
-	text := op.Bytes
-	if op.Kind != field.Text {
-		var err error
-		if d.scratch, err = appendSpelling(d.scratch[:0], op.Value); err != nil {
-			return false, op.fault(err)
-		}
-		text = d.scratch
-	}
-	for _, word := range d.words {
-		if bytes.Equal(word.text, text) {
-			return word.deletes, nil
-		}
-	}
-	for _, word := range d.words {
-		if bytes.EqualFold(word.text, text) {
-			return word.deletes, nil
-		}
-	}
-	return false, fmt.Errorf("%s %s is in neither input.insert-words nor input.delete-words", op.path, excerpt(text))
 }

@@ -118,7 +118,7 @@ func (d *Decoder) removeRow(ctx context.Context, b *Batch, r *row) (err error) {
 		}
 		if byEnds && !r.src.Present() {
 			return fmt.Errorf("neither value nor key has %s and %s; if the key names the row, set input.fields.id=%s",
-				r.src.path, r.dst.path, KeyAsID)
+				r.src.path, r.dst.path, keyAsID)
 		}
 	}
 	var name, src, dst uint64

@@ -49,7 +49,7 @@ func TestRowsNamedByID(t *testing.T) {
 func TestRowsNamedByKey(t *testing.T) {
 	r, long := registry{}, strings.Repeat("k", schemas.MaxIDBytes+1)
 	hash := sha256.Sum256([]byte(long))
-	check(t, schemas.DecoderOptions{Upsert: true, Fields: schemas.Fields{ID: schemas.KeyAsID}, Registry: r}, []record{
+	check(t, schemas.DecoderOptions{Upsert: true, Fields: schemas.Fields{ID: "@key"}, Registry: r}, []record{
 		{"a|b", `{"src":"a","dst":"b"}`, "set a|b a>b 1"},
 		{"a|b", ``, "remove a|b"},
 		{"\xff\x01", ``, "remove ff01"},

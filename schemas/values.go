@@ -16,6 +16,8 @@ import (
 type column struct {
 	*field.Value
 	role, path string
+	// named is true if a setting gave the path, and lacked once a record has come without it.
+	named, lacked bool
 }
 
 // fault words a complaint about a field, such as "is missing".
@@ -33,7 +35,7 @@ func (d *Decoder) packID(b *Batch, c *column) (uint64, error) {
 	id := c.Bytes
 	switch c.Kind {
 	case field.Int:
-		return b.PackInt(c.Int), nil
+		return b.packInt(c.Int), nil
 	case field.Text:
 	case field.Number, field.Decimal, field.Binary, field.UUID:
 		if c.Kind == field.Number && !isInteger(id) {
@@ -103,6 +105,9 @@ func floatBits(v *field.Value) int {
 func (d *Decoder) weightOf(c *column) (weight int64, err error) {
 	switch c.Kind {
 	case field.Missing, field.Null:
+		if c.Kind == field.Missing && !c.lacked {
+			d.noticeLack(c)
+		}
 		return Unit, nil
 	case field.Int:
 		weight, err = decimal.FromInt(c.Int)

@@ -20,7 +20,7 @@ type jsonLines struct {
 	lastTime  int64
 }
 
-func newJSONLines(cfg *config.Config, format string) (*jsonLines, error) {
+func newJSONLines(cfg *config.Config, format string, notice func(string)) (*jsonLines, error) {
 	options, err := feed.DecoderOptions(cfg)
 	if err != nil {
 		return nil, err
@@ -33,7 +33,7 @@ func newJSONLines(cfg *config.Config, format string) (*jsonLines, error) {
 	default:
 		j.timePaths = []string{"time", "timestamp", "time_us", "ts_ms", "payload.ts_ms", "__ts_ms"}
 	}
-	options.Format = format
+	options.Format, options.Notice = format, notice
 	j.decoder, err = schemas.NewDecoder(options)
 	return j, err
 }

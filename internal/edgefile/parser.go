@@ -45,6 +45,9 @@ type parser struct {
 	doubts     int
 	timeLayout int
 
+	// Rows that open with a word such as Total: how many, and which was the last.
+	totals, totalRow, totalLine int64
+
 	rows            int64
 	joined, scratch []byte
 }
@@ -61,7 +64,7 @@ func newParser(ctx context.Context, f *file, cfg *config.Config) (p *parser, err
 		p.doubts = mostDoubts
 	}
 	if l.json != "" {
-		if p.json, err = newJSONLines(cfg, l.json); err != nil {
+		if p.json, err = newJSONLines(cfg, l.json, f.say); err != nil {
 			return nil, err
 		}
 	}
@@ -185,5 +188,5 @@ func (p *parser) finish() error {
 	if size := p.layout.matrix; size != nil && size.entries != p.rows {
 		return fmt.Errorf("%s: the size line declares %d entries, but the file has %d: it is cut off or was edited", p.name, size.entries, p.rows)
 	}
-	return nil
+	return p.checkTotal()
 }

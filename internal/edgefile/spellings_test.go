@@ -89,6 +89,8 @@ var formats = []struct{ name, content, settings, events, notice string }{
 	{"SNAP", "# Directed graph\r\n# FromNodeId\tToNodeId\r\n30\t1412\r\n30\t3352\r\n", "", "30>1412 30>3352", "src = column 1"},
 	{"SNAP, undirected", "# Undirected graph\n1 2\n", "", "1>2", "graph.undirected"},
 	{"signs", "+ a b\nb c\n- a b\n", "", "a>b b>c a>b:-1", "an edge list"},
+	{"totals among the ids", "src,dst\n1,2\n2,3\nTotal,5\n", "", "1>2 2>3 Total>5", "line 4 may be a row of totals"},
+	{"a JSON field that may be the op", `{"src":1,"dst":2,"action":"delete"}`, "", "1>2", `"action" is ignored`},
 	{"a time is no weight", "1 2 1082040961\n", "", "1>2", "ignoring column 3"},
 	{"nor under a header", "src,dst,timestamp\n1,2,1082\n", "", "1>2", `ignoring "timestamp"`},
 	{"named columns", "9 1 2 0.5\n", "input.columns=_,dst,src,weight", "2>1:0.5", "weight = column 4"},
@@ -144,6 +146,7 @@ func TestOrdinaryIDsAreNotDoubted(t *testing.T) {
 }
 
 var refusals = []struct{ name, content, settings, place, cause string }{
+	{"a row of totals", "day,src,dst\nMon,1,2\nTue,2,3\nTotal,3,5\n", "", ":4:", "totals"},
 	{"one column", "1 2\n3\n", "", ":2:", "needs 2"},
 	{"a late bad line", chain(20_000) + "x\n", "", ":20001:", "needs 2"},
 	{"an empty id", "src,dst\n,b\n", "", ":2:", "source is empty"},

@@ -4,8 +4,10 @@ package feed
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"os"
 	"strings"
+	"sync"
 
 	"github.com/edgewalk/edgewalk/config"
 	"github.com/edgewalk/edgewalk/schemas"
@@ -24,6 +26,7 @@ func DecoderOptions(cfg *config.Config) (schemas.DecoderOptions, error) {
 		InsertWords: in.InsertWords,
 		DeleteWords: in.DeleteWords,
 		Collection:  in.Collection,
+		Notice:      warnOnce(),
 	}
 	if in.SchemaFile != "" {
 		text, err := os.ReadFile(in.SchemaFile)
@@ -43,6 +46,16 @@ func DecoderOptions(cfg *config.Config) (schemas.DecoderOptions, error) {
 	}
 	_, err := schemas.NewDecoder(options)
 	return options, err
+}
+
+// warnOnce logs each text once, however many decoders share the options.
+func warnOnce() func(string) {
+	var said sync.Map
+	return func(text string) {
+		if _, repeat := said.LoadOrStore(text, true); !repeat {
+			slog.Warn(text)
+		}
+	}
 }
 
 // OutputEncoder returns the encoder of results. For Avro with a registry it first registers each
