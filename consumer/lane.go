@@ -140,11 +140,13 @@ func (l *lane) refused(ctx context.Context, reason error) error {
 // unreadable gives up the rest of a batch, if that is allowed.
 func (l *lane) unreadable(batch records.Batch, cause error) error {
 	what := fmt.Sprintf("the batch at %v offset %d cannot be read: %v", l.filling.cursor.place, batch.First(), cause)
+	remedy := "set input.skip-lost to go on without it"
 	if errors.Is(cause, kgo.ErrMaxDecompress) {
+		remedy = "raise that limit to read it, or " + remedy
 		what = fmt.Sprintf("the batch at %v offset %d decompresses to more than the limit of %d bytes (kafka.max-batch-bytes)",
 			l.filling.cursor.place, batch.First(), l.scan.options.MaxBatchBytes)
 	}
-	if err := l.scan.lose(what, "set input.skip-lost to go on without it"); err != nil {
+	if err := l.scan.lose(what, remedy); err != nil {
 		return err
 	}
 	position := &l.filling.Position

@@ -33,7 +33,7 @@ var (
 	// retention or compaction. Whatever it delivered must be thrown away.
 	ErrDiverged = errors.New("the topic no longer holds the records that were read")
 	// ErrLost means that records were gone, or unreadable, before they were read.
-	ErrLost = errors.New("events were lost")
+	ErrLost = errors.New("some events cannot be read")
 )
 
 // Decoder turns records into events. *schemas.Decoder is one.

@@ -22,7 +22,7 @@ const (
 	Set Op = iota
 	// Remove deletes the row. The event's ends and weight mean nothing.
 	Remove
-	// Truncate deletes every row that came from the event's topic.
+	// Truncate deletes every row that came before it from the event's topic.
 	Truncate
 )
 
@@ -41,6 +41,9 @@ type Batch struct {
 	// Ops and Rows are filled under upsert semantics only. A row's name is packed as an id is.
 	Ops  []Op
 	Rows []uint64
+	// Stamps, filled for Debezium only, place a Truncate among the events of other partitions. Each is
+	// when the connector saw the change, in Unix microseconds, or 0 if the record does not say.
+	Stamps []int64
 	// Offsets and Times (Unix milliseconds) are filled by the reader of a topic or file.
 	Offsets []int64
 	Times   []int64
@@ -51,7 +54,7 @@ func (b *Batch) Len() int { return len(b.Weights) }
 
 // Reset empties the batch and keeps its memory.
 func (b *Batch) Reset() {
-	*b = Batch{b.Ends[:0], b.Weights[:0], b.Text[:0], b.Ops[:0], b.Rows[:0], b.Offsets[:0], b.Times[:0]}
+	*b = Batch{b.Ends[:0], b.Weights[:0], b.Text[:0], b.Ops[:0], b.Rows[:0], b.Stamps[:0], b.Offsets[:0], b.Times[:0]}
 }
 
 // Add appends a turnstile event between two packed ids.

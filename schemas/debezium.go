@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/edgewalk/edgewalk/schemas/internal/field"
 )
@@ -23,6 +24,9 @@ type debezium struct {
 	keyless bool
 	// Heartbeats, transaction boundaries and schema changes have these.
 	time, status, ddl *field.Value
+	microseconds      *field.Value
+	// stamp is that of the record being read.
+	stamp int64
 }
 
 func newDebezium(wanted *field.Selection, fields Fields) *debezium {
@@ -32,6 +36,7 @@ func newDebezium(wanted *field.Selection, fields Fields) *debezium {
 		flatOp: wanted.Want("__op"), flatDeleted: wanted.Want("__deleted"),
 		softDeletes: fields.Op != "" && fields.Op != "op" && fields.Op != "__op" && fields.Op != "__deleted",
 		time:        wanted.Want("ts_ms"), status: wanted.Want("status"), ddl: wanted.Want("ddl"),
+		microseconds: wanted.Want("ts_us"),
 	}
 	c.wrapper.want(wanted)
 	return c
@@ -76,6 +81,12 @@ func (d *Decoder) addEnvelope(ctx context.Context, b *Batch) error {
 	c := d.changes
 	if err := errors.Join(c.wrapper.decodeRow(c.before, "before"), c.wrapper.decodeRow(c.after, "after")); err != nil {
 		return err
+	}
+	// Releases before 2.6 give only milliseconds.
+	if c.microseconds.Kind == field.Int {
+		c.stamp = max(c.microseconds.Int, 0)
+	} else if c.time.Kind == field.Int && c.time.Int <= math.MaxInt64/1000 {
+		c.stamp = max(c.time.Int, 0) * 1000
 	}
 	if (c.op.Is("u") || c.op.Is("d")) && d.namedByEnds(c.before) {
 		d.noticeKeyless()

@@ -2,6 +2,7 @@ package schemas_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/linkedin/goavro/v2"
@@ -127,4 +128,21 @@ func avroChanges(t testing.TB, r registry) []record {
 func TestDebeziumAvro(t *testing.T) {
 	r := registry{}
 	check(t, schemas.DecoderOptions{Format: "debezium", Registry: r}, avroChanges(t, r))
+}
+
+func TestChangesAreStampedWithTheConnectorsTime(t *testing.T) {
+	decoder := newDecoder(t, schemas.DecoderOptions{Format: "debezium"})
+	var b schemas.Batch
+	for _, value := range []string{
+		`{"op":"c","after":{"src":1,"dst":2},"source":{"ts_us":1},"ts_ms":5,"ts_us":5007}`,
+		``,
+		`{"op":"c","after":{"src":1},"ts_us":5500}`,
+		`{"op":"t","source":{},"ts_ms":6}`,
+		`{"src":1,"dst":2,"ts_ms":7}`,
+	} {
+		_ = decoder.Decode(t.Context(), &b, []byte(`{"id":1}`), []byte(value)) // The third is refused.
+	}
+	if want := []int64{5007, 0, 6000, 0}; !slices.Equal(b.Stamps, want) {
+		t.Errorf("got %v, want %v", b.Stamps, want)
+	}
 }

@@ -129,13 +129,19 @@ func (d *Decoder) Decode(ctx context.Context, b *Batch, key, value []byte) error
 		return nil
 	}
 	b.Text = b.Text[:text]
-	d.keys.key, d.own = key, own
+	if d.keys.key, d.own = key, own; d.changes != nil {
+		d.changes.stamp = 0
+	}
 	err := d.decode(ctx, b, value)
 	if err != nil {
 		added := len(b.Weights) - events
 		b.Ends, b.Weights, b.Text = b.Ends[:2*events], b.Weights[:events], b.Text[:text]
 		if d.upsert {
 			b.Ops, b.Rows = b.Ops[:len(b.Ops)-added], b.Rows[:len(b.Rows)-added]
+		}
+	} else if d.changes != nil {
+		for len(b.Stamps) < len(b.Weights) {
+			b.Stamps = append(b.Stamps, d.changes.stamp)
 		}
 	}
 	return err

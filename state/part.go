@@ -175,63 +175,16 @@ func (p *Part) used() graph.Set {
 	return used
 }
 
-// PartSnapshot is a Part at one moment. It never changes.
-type PartSnapshot struct {
-	// Cut has sources by their number in the table, targets by their key, and no Live set.
-	Cut *graph.Cut
-	// Carried is what rows cannot hold: negative weights, and the part of one beyond int64.
-	Carried        []graph.Changes
-	Bytes, IDBytes int64
-
-	names   spellings
-	origins pages[uint16]
+// Bytes returns the memory that the part holds now, and how much of that holds ids.
+func (p *Part) Bytes() (total, ids int64) {
+	total, ids = p.g.Bytes()
+	return total + p.origins.bytes() + p.named.bytes(), ids
 }
 
-// Snapshot freezes the part.
-func (p *Part) Snapshot() (*PartSnapshot, error) {
-	if err := p.tidy(); err != nil {
-		return nil, err
+// Reshape is Graph.Reshape, and needs no Flush: hubEdges is called once onHubs has been told of all.
+func (p *Part) Reshape(shape graph.Options, hubEdges func(each func(graph.Changes)) error) error {
+	if err := p.g.Flush(); err != nil {
+		return err
 	}
-	g := p.g
-	s := &PartSnapshot{names: g.table.spellings.freeze(), origins: p.origins.freeze()}
-	s.Bytes, s.IDBytes = g.Bytes()
-	s.Bytes += p.origins.bytes() + p.named.bytes()
-	rows := make([]graph.Block, len(g.blocks))
-	var hubs []graph.Hub
-	for i := range g.blocks {
-		b := &g.blocks[i]
-		rows[i], s.Carried = b.rows, append(s.Carried, b.carried)
-		for j := range b.hubs {
-			b.hubs[j].shared = true
-			hubs = append(hubs, b.hubs[j].Hub)
-		}
-	}
-	s.Cut = graph.NewCut(g.table.size, nil, rows, hubs)
-	return s, nil
+	return p.g.Reshape(shape, hubEdges)
 }
-
-// Key returns the key by which rows name a source.
-func (s *PartSnapshot) Key(src graph.Vertex) uint32 {
-	if key, literal := LiteralKey(s.names.id(src)); literal {
-		return key
-	}
-	return src << 1
-}
-
-// ID returns the packed id of a key, with the text that it points into.
-func (s *PartSnapshot) ID(key uint32) (id uint64, text []byte) {
-	if key&1 != 0 {
-		return uint64(key >> 1), nil
-	}
-	if id = s.names.id(key >> 1); id < textFlag {
-		return id, nil
-	}
-	text = s.names.text(id)
-	return textFlag | uint64(len(text)), text
-}
-
-// Origin returns the origin of a source's events, or -1 for a vertex that is only a target.
-func (s *PartSnapshot) Origin(src graph.Vertex) int { return int(s.origins.get(src)) - 1 }
-
-// Carried returns what rows cannot hold: negative weights, and the part of one beyond int64.
-func (s *Snapshot) Carried() []graph.Changes { return s.carried }

@@ -39,6 +39,8 @@ import (
 // retryPause keeps a failure that persists from rebalancing the group without rest.
 const retryPause = time.Second
 
+var errStandby = errors.New("standing by: the group has more members than cluster.partitions, so this one has no share and no results")
+
 // worker is what a process keeps from one session to the next.
 type worker struct {
 	cfg      *config.Config
@@ -78,7 +80,7 @@ func Run(ctx context.Context, cfg *config.Config, options service.Options) error
 
 func (w *worker) run(ctx context.Context, onListen func(url string)) (err error) {
 	cfg := w.cfg
-	w.metrics.SetLimits(cfg.PageRank.Tolerance, 0)
+	w.metrics.SetLimits(cfg.PageRank.Tolerance, cfg.State.Budget)
 	w.notReady(errors.New("starting: joining the group"))
 	if w.client, err = kafkaclient.Options(cfg.Kafka); err != nil {
 		return err
@@ -149,9 +151,9 @@ func (w *worker) serve() error {
 			return fmt.Errorf("%w: all workers of a group need the same; to change it, stop them all first",
 				compare(w.settings, seat.Settings, "the other workers have"))
 		case seat.Self < 0:
-			slog.Info("standing by: the group has more members than cluster.partitions")
+			slog.Info(errStandby.Error())
 			w.drop()
-			w.status.Store(&web.Status{})
+			w.status.Store(&web.Status{Ready: errStandby})
 			continue
 		}
 

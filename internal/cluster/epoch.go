@@ -27,6 +27,8 @@ type answer struct {
 	// ranked is how many vertices have a rank, and walks how many walks there are, on all workers.
 	ranked, walks int64
 	supersteps    int
+	// ownGraphBytes is this worker's part of the record's GraphBytes.
+	ownGraphBytes int64
 }
 
 func (a *answer) warn(format string, arguments ...any) {
@@ -67,12 +69,17 @@ func (s *session) epoch(c *cut) error {
 
 	s.web.Show(page)
 	s.shown = true
+	// The metrics are of this process, so that they add up over the group.
 	own := page.Epoch
-	own.StateBytes, own.IDBytes = c.frozen.Bytes, c.frozen.IDBytes
-	s.metrics.Published(&own)
+	own.StateBytes, own.IDBytes, own.GraphBytes = c.frozen.Bytes, c.frozen.IDBytes, a.ownGraphBytes
+	if s.seat.Self != leader {
+		own.Counts = nil
+	}
 	if !publish {
+		s.metrics.Solved(&own)
 		return nil
 	}
+	s.metrics.Published(&own)
 	e := page.Epoch
 	s.published = &e
 	slog.Info("published", "epoch", e.Epoch, "events", e.Events, "rejected", e.Rejected, "vertices", e.Vertices, "workers", e.Workers,
@@ -87,7 +94,8 @@ func (s *session) epoch(c *cut) error {
 }
 
 func (s *session) solve(c *cut, epoch int64) (*answer, error) {
-	cfg, whole, began := s.cfg, c.whole, time.Now()
+	cfg, whole := s.cfg, c.whole
+	c.frozen.OnPass = func(took time.Duration) { s.metrics.Pass("playback", took) }
 	layout := superstep.Layout{Owners: s.seat.Owners, Keyed: cfg.Input.KeyedBySource}
 	view, err := superstep.NewView(s.ctx, s.post.Mesh, layout, c.frozen, cfg.Hitters.Top)
 	if err != nil {
@@ -100,7 +108,6 @@ func (s *session) solve(c *cut, epoch int64) (*answer, error) {
 	}}
 	if view.Hubs > 0 {
 		a.record.Passes, a.record.PassSource = 2, "playback"
-		s.metrics.Pass("playback", time.Since(began))
 	}
 	if whole.Truncated || whole.Cut.Partial() {
 		a.warn("the graph is partial: some events were gone from the input before they could be read")
@@ -187,22 +194,27 @@ func (s *session) watched() int { return max(watchedRanks, 2*s.cfg.Movers.Top) }
 // addFindings adds what each worker came across in its own edges.
 func (s *session) addFindings(c *cut, view *superstep.View, a *answer) error {
 	type findings struct {
-		Edges     int64
-		Unmatched bool
-		TooHeavy  []string
+		GraphBytes              int64
+		Unmatched, Shrunk, Full bool
+		TooHeavy                []string
 	}
-	own := findings{Edges: view.Edges, Unmatched: view.Unmatched}
+	a.ownGraphBytes = c.frozen.IDBytes + 4*(view.Owned()+view.Edges)
+	own := findings{GraphBytes: a.ownGraphBytes, Unmatched: view.Unmatched, Shrunk: c.frozen.Shrunk, Full: c.frozen.Full}
 	if edge := c.frozen.TooHeavy; edge != nil {
 		src, dst := view.EdgeNames(*edge)
 		own.TooHeavy = []string{src, dst}
 	}
 	all, err := mesh.Gather(s.post.Mesh, own)
-	a.record.GraphBytes = a.record.IDBytes + 4*view.Vertices
 	for _, f := range all {
-		a.record.GraphBytes += 4 * f.Edges
+		a.record.GraphBytes += f.GraphBytes
 	}
 	if slices.ContainsFunc(all, func(f findings) bool { return f.Unmatched }) {
 		a.warn("some deletes have no matching insert; those edges are left out")
+	}
+	if i := slices.IndexFunc(all, func(f findings) bool { return f.Full }); i >= 0 {
+		a.warn("worker %s is near or over its state.budget: add workers, or raise it", s.seat.Workers[i])
+	} else if i := slices.IndexFunc(all, func(f findings) bool { return f.Shrunk }); i >= 0 {
+		a.warn("worker %s has shrunk its sketches to fit state.budget, so walks take more passes", s.seat.Workers[i])
 	}
 	if i := slices.IndexFunc(all, func(f findings) bool { return len(f.TooHeavy) == 2 }); i >= 0 {
 		a.record.ErrorBound = noBound

@@ -14,12 +14,20 @@ import (
 	"github.com/edgewalk/edgewalk/state/rows"
 )
 
-// checkpointEvents returns how many events the newest checkpoint of one process in state.dir has, or -1.
+// checkpointEvents returns how many events the newest checkpoint of one process in state.dir has, or -1
+// if there is none that a group can take over.
 func (w *worker) checkpointEvents() int64 {
 	for _, saved := range w.folder.Saved() {
-		if header, err := service.ReadHeader(saved); err == nil && !w.cfg.Input.KeyedBySource {
-			return header.Events
+		header, err := service.ReadHeader(saved)
+		if err != nil {
+			continue
 		}
+		// These keep no list of a hub's edges, and keyed input needs each source where the producers put it.
+		shape := header.Engine.Shape
+		if shape["passes.source"] == "topic" || shape["walks.algorithm"] == "random-order" || w.cfg.Input.KeyedBySource {
+			break
+		}
+		return header.Events
 	}
 	return -1
 }

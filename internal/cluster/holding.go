@@ -11,6 +11,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
+	"github.com/edgewalk/edgewalk/config"
 	"github.com/edgewalk/edgewalk/internal/cluster/shard"
 	"github.com/edgewalk/edgewalk/internal/cluster/wire"
 	"github.com/edgewalk/edgewalk/internal/plan"
@@ -92,11 +93,7 @@ func (s *session) restore(book *ledger, shares []int32) error {
 		if err := os.MkdirAll(s.workingDir(), 0o750); err != nil {
 			return err
 		}
-		samples, exactDegree := plan.Sketches(s.cfg)
-		store, err := shard.Open(filepath.Join(s.workingDir(), "playback"), graph.Options{
-			// Hubs are seeded by their number in the table, which other workers use too.
-			Seed: s.cfg.Seed + uint64(shares[0])<<32, Samples: samples, ExactDegree: exactDegree, Weighted: s.cfg.Walks.Weighted,
-		})
+		store, err := shard.Open(filepath.Join(s.workingDir(), "playback"), storeOptions(s.cfg, shares[0]))
 		if err != nil {
 			return err
 		}
@@ -117,6 +114,21 @@ func (s *session) restore(book *ledger, shares []int32) error {
 	}
 	h.lasts = !s.usesRows() && !s.cfg.Input.KeyedBySource
 	return nil
+}
+
+func storeOptions(cfg *config.Config, firstShare int32) shard.Options {
+	samples, exactDegree := plan.Sketches(cfg)
+	return shard.Options{
+		// Hubs are seeded by their number in the table, which other workers use too.
+		Options: graph.Options{Seed: cfg.Seed + uint64(firstShare)<<32, Samples: samples, ExactDegree: exactDegree, Weighted: cfg.Walks.Weighted},
+		Budget:  cfg.State.Budget,
+		ExactDegreeFor: func(samples int) int {
+			smaller := *cfg
+			smaller.Sketch = config.Sketch{Samples: samples}
+			_, exactDegree := plan.Sketches(&smaller)
+			return exactDegree
+		},
+	}
 }
 
 func (s *session) load(sh *share, from snapshot) (err error) {

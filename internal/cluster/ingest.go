@@ -202,9 +202,7 @@ func (in *ingest) route(d *consumer.Delivery) error {
 
 	var events rows.Events
 	if sh.rows != nil {
-		if events = engine.RowEvents(batch); window == 0 {
-			events.Times = nil
-		}
+		events = engine.RowEvents(in.cfg, batch)
 	}
 	if in.keyed {
 		return in.keep(sh, d, events)

@@ -30,9 +30,9 @@ func checkSupported(cfg *config.Config, once bool) error {
 		{w.P != 1, "walks.p"}, {w.Q != 1, "walks.q"}, {w.Restart != 0, "walks.restart"}, {w.Avoid != 0, "walks.avoid"},
 		{cfg.PageRank.Method != "certified", "pagerank.method=" + cfg.PageRank.Method},
 		{e.ReturnSteps != 0, "estimates.return-steps"}, {e.SetFile != "", "estimates.set-file"}, {e.MixingFrom != "", "estimates.mixing-from"},
+		{e.DistributionFrom != "", "estimates.distribution-from"}, {e.Kappa != 0, "estimates.kappa"},
 		{cfg.Passes.Source == "topic", "passes.source=topic"},
 		{cfg.Epoch.MaxPasses < leastPasses, fmt.Sprintf("epoch.max-passes below %d", leastPasses)},
-		{cfg.State.Budget != 0, "state.budget"},
 		{cfg.Input.KeyedBySource && cfg.Graph.Undirected, "input.keyed-by-source together with graph.undirected"},
 	} {
 		if check.asked {

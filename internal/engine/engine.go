@@ -110,12 +110,16 @@ func openModel(cfg *config.Config, options Options, manifest Manifest, body io.R
 func usesRows(cfg *config.Config) bool { return cfg.Upsert() || cfg.Input.Window > 0 }
 
 // RowEvents returns a batch as the row store takes it.
-func RowEvents(batch *schemas.Batch) rows.Events {
+func RowEvents(cfg *config.Config, batch *schemas.Batch) rows.Events {
+	times := batch.Stamps
+	if cfg.Input.Window > 0 {
+		times = batch.Times
+	}
 	ops := make([]uint8, len(batch.Ops))
 	for i, op := range batch.Ops {
 		ops[i] = uint8(op)
 	}
-	return rows.Events{Ends: batch.Ends, Weights: batch.Weights, Text: batch.Text, Ops: ops, Rows: batch.Rows, Times: batch.Times}
+	return rows.Events{Ends: batch.Ends, Weights: batch.Weights, Text: batch.Text, Ops: ops, Rows: batch.Rows, Times: times}
 }
 
 // Ingest adds a batch from the named topic. After a *BudgetError the batch is in and the state can be
@@ -125,7 +129,7 @@ func (e *Engine) Ingest(topic string, batch *schemas.Batch) error {
 	if e.rows == nil {
 		err = e.model.apply(batch.Ends, batch.Weights, batch.Text)
 	} else {
-		err = e.rows.Apply(topic, RowEvents(batch), e.model.apply)
+		err = e.rows.Apply(topic, RowEvents(e.cfg, batch), e.model.apply)
 	}
 	if graph, ok := e.model.(*graphModel); ok && err == nil {
 		return graph.watchBudget()

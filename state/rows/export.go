@@ -3,6 +3,7 @@ package rows
 import (
 	"encoding/binary"
 	"errors"
+	"maps"
 	"math"
 	"slices"
 	"time"
@@ -23,8 +24,9 @@ type Export struct {
 	// Newest is the latest time that the window has seen, or the least int64.
 	Newest int64
 
-	frozen *pebble.Snapshot
-	tables []string
+	frozen    *pebble.Snapshot
+	tables    []string
+	truncated map[int]int64
 }
 
 // Export freezes the present content. Another goroutine may read it while the store goes on.
@@ -34,7 +36,7 @@ func (s *Store) Export() (*Export, error) {
 	} else if err := s.do(s.spill); err != nil {
 		return nil, err
 	}
-	e := &Export{Newest: math.MinInt64, frozen: s.db.NewSnapshot(), tables: slices.Clone(s.facts.Tables)}
+	e := &Export{Newest: math.MinInt64, frozen: s.db.NewSnapshot(), tables: slices.Clone(s.facts.Tables), truncated: maps.Clone(s.facts.Truncated)}
 	if s.facts.Expired != math.MinInt64 {
 		e.Newest = s.facts.Expired + int64((s.options.Window-1)/time.Millisecond) + 1
 	}
@@ -44,6 +46,14 @@ func (s *Store) Export() (*Export, error) {
 // Each gives the events that fill an empty store with the same content, a row or a group at a time.
 // They are valid only during the call.
 func (e *Export) Each(each func(table string, events *Events) error) error {
+	for number, table := range e.tables {
+		if time, ok := e.truncated[number]; ok {
+			truncate := Events{Ends: []uint64{0, 0}, Weights: []int64{0}, Ops: []uint8{Truncate}, Rows: []uint64{0}, Times: []int64{time}}
+			if err := each(table, &truncate); err != nil {
+				return err
+			}
+		}
+	}
 	keys, err := e.frozen.NewIter(&pebble.IterOptions{LowerBound: []byte{groupTag}, UpperBound: []byte{rowTag + 1}})
 	if err != nil {
 		return err

@@ -31,15 +31,21 @@ func (w weights) add(e edge, weight int64) {
 func exact(log []event, o Options) weights {
 	live := log
 	if o.Upsert {
-		rows := map[[2]string]event{}
+		rows, truncated := map[[2]string]event{}, map[string]int64{}
 		for _, e := range log {
 			switch name := [2]string{e.table, e.row}; e.op {
 			case Set:
-				rows[name] = e
+				if rows[name] = e; e.time > 0 && e.time < truncated[e.table] {
+					delete(rows, name)
+				}
 			case Remove:
 				delete(rows, name)
 			case Truncate:
-				maps.DeleteFunc(rows, func(name [2]string, _ event) bool { return name[0] == e.table })
+				timed := o.Window == 0 && e.time > 0
+				maps.DeleteFunc(rows, func(name [2]string, row event) bool { return name[0] == e.table && (!timed || row.time <= e.time) })
+				if timed {
+					truncated[e.table] = max(truncated[e.table], e.time)
+				}
 			}
 		}
 		live = nil

@@ -14,7 +14,7 @@ const (
 	Set uint8 = iota
 	// Remove deletes the row.
 	Remove
-	// Truncate deletes every row of the table.
+	// Truncate deletes the table's rows. See Events.Times for which.
 	Truncate
 )
 
@@ -27,7 +27,10 @@ type Events struct {
 	// Ops and Rows are needed under upsert semantics.
 	Ops  []uint8
 	Rows []uint64
-	// Times, in Unix milliseconds, are needed with a window.
+	// Times, in Unix milliseconds, are needed with a window. Without one they are optional, in any unit,
+	// and make a Truncate independent of the order of reading: it spares the rows of later times, and
+	// ends those of earlier ones even if they are still to come. Equal times go in the order read, and
+	// so does 0, which stands for none.
 	Times []int64
 }
 
@@ -50,7 +53,7 @@ func (in *Events) holds(id uint64) bool {
 // check finds what is wrong with a batch before any of it is applied.
 func (in *Events) check(o Options) error {
 	n := len(in.Weights)
-	if len(in.Ends) != 2*n || o.Upsert && (len(in.Ops) != n || len(in.Rows) != n) || o.Window > 0 && len(in.Times) != n {
+	if len(in.Ends) != 2*n || o.Upsert && (len(in.Ops) != n || len(in.Rows) != n) || (o.Window > 0 || len(in.Times) > 0) && len(in.Times) != n {
 		return errors.New("the columns of a batch for the row store differ in length")
 	}
 	for i, weight := range in.Weights {
@@ -170,7 +173,7 @@ func (in *Events) appendRowKey(key []byte, table, i int) []byte {
 	return append(append(key, textName), in.Text[from:to]...)
 }
 
-// splitRow parts a row's value into its time, which is zero without a window, and its edge.
+// splitRow parts a row's value into its time, which may be zero without a window, and its edge.
 func splitRow(value []byte) (time int64, edge []byte, err error) {
 	time, n := binary.Varint(value)
 	if n <= 0 {

@@ -3,6 +3,7 @@ package rows
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -38,7 +39,7 @@ func (s *Store) Snapshot() (*Snapshot, error) {
 		return nil, s.broken
 	}
 	snapshot := &Snapshot{folder: s.folder, name: s.folder.reserve(), facts: s.facts}
-	snapshot.facts.Tables = slices.Clone(s.facts.Tables)
+	snapshot.facts.Tables, snapshot.facts.Truncated = slices.Clone(s.facts.Tables), maps.Clone(s.facts.Truncated)
 	path := filepath.Join(s.folder.dir, snapshot.name)
 	err := s.do(func() error {
 		if err := s.spill(); err != nil {

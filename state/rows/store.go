@@ -41,6 +41,8 @@ type facts struct {
 	Tables []string `json:"tables"`
 	// Expired is the latest time that is outside the window.
 	Expired int64 `json:"expired"`
+	// Truncated holds the time of each table's latest truncate, if it had one.
+	Truncated map[int]int64 `json:"truncated,omitempty"`
 	// Groups counts the groups ever written, to keep their keys apart.
 	Groups uint64 `json:"groups"`
 }

@@ -25,7 +25,7 @@ func (s *Store) upsert(table int, in *Events, emit Emit) error {
 			}
 		}
 		if op == Truncate {
-			if err := s.truncate(table, emit); err != nil {
+			if err := s.truncate(table, in.time(i), emit); err != nil {
 				return err
 			}
 		}
@@ -37,11 +37,7 @@ func (s *Store) queue(table int, in *Events, i int) {
 	w := rowWrite{key: int32(len(s.arena))}
 	s.arena = in.appendRowKey(s.arena, table, i)
 	w.value = int32(len(s.arena))
-	var time int64
-	if s.options.Window > 0 {
-		time = in.Times[i]
-	}
-	if in.Ops[i] == Set && in.Weights[i] != 0 && time > s.facts.Expired {
+	if time := in.time(i); in.Ops[i] == Set && in.Weights[i] != 0 && time > s.facts.Expired && !s.isTruncated(table, time) {
 		s.arena = in.appendEdge(binary.AppendVarint(s.arena, time), i)
 	}
 	w.end = int32(len(s.arena))
@@ -143,26 +139,6 @@ func (s *Store) expireRow(key, edge []byte) error {
 	s.recent.put(key[timeKeySize:], nil)
 	_, err := s.out.add(edge, -1)
 	return errors.Join(err, s.batch.Delete(key, nil))
-}
-
-func (s *Store) truncate(table int, emit Emit) error {
-	if err := s.do(s.spill); err != nil {
-		return err
-	}
-	lower, upper := appendTableKey(nil, table), append(appendTableKey(nil, table), afterNames)
-	found := false
-	err := s.sweep(lower, upper, emit, func(key, value []byte) error {
-		found = true
-		edge, err := s.unschedule(key, value)
-		if err == nil {
-			_, err = s.out.add(edge, -1)
-		}
-		return err
-	})
-	if err != nil || !found {
-		return err
-	}
-	return s.piece(emit, func() error { return s.batch.DeleteRange(lower, upper, nil) })
 }
 
 // spill moves the recent rows into the database.

@@ -130,7 +130,7 @@ compare restart
 
 # The flattening transform drops truncates.
 shapes=(wrapped plain)
-sql "TRUNCATE follows"
-sql "INSERT INTO follows VALUES (1, 1, 2, 1)"
+add 3501 4000
+sql "TRUNCATE follows; INSERT INTO follows SELECT i, i % 40, i % 37, 1 FROM generate_series(1, 300) i"
 compare truncate
 echo PASS

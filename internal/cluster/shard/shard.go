@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
 	"github.com/edgewalk/edgewalk/state"
@@ -16,15 +17,28 @@ import (
 type Store struct {
 	*state.Part
 	playback *playback.Store
+	options  Options
+	// shape is what the sketches have now, and unchecked counts the events since the budget was checked.
+	shape     graph.Options
+	unchecked int64
+}
+
+// Options shape a store.
+type Options struct {
+	graph.Options
+	// Budget, unless 0, is the memory near which the sketches shrink.
+	Budget int64
+	// ExactDegreeFor gives the degree above which a vertex has a sketch of so many samples.
+	ExactDegreeFor func(samples int) int
 }
 
 // Open returns an empty store, whose files in dir are only a working copy.
-func Open(dir string, options graph.Options) (*Store, error) {
+func Open(dir string, options Options) (*Store, error) {
 	hubs, err := playback.Open(dir, playback.Manifest{})
 	if err != nil {
 		return nil, err
 	}
-	return &Store{state.NewPart(options, hubs.Add), hubs}, nil
+	return &Store{Part: state.NewPart(options.Options, hubs.Add), playback: hubs, options: options, shape: options.Options}, nil
 }
 
 // PlaybackBytes returns the size of the playback store.
@@ -38,6 +52,10 @@ type Frozen struct {
 	*state.PartSnapshot
 	// TooHeavy is an edge whose weight is too large to hold, once one has been met.
 	TooHeavy *uint64
+	// Shrunk is set if the sketches are smaller than was asked, and Full if the budget is nearly spent even so.
+	Shrunk, Full bool
+	// OnPass, unless nil, is told how long each playback of all hubs took.
+	OnPass func(time.Duration)
 
 	playback *playback.Snapshot
 }
@@ -48,7 +66,7 @@ func (s *Store) Freeze() (*Frozen, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Frozen{PartSnapshot: part}
+	f := &Frozen{PartSnapshot: part, Shrunk: s.shape.Samples < s.options.Samples, Full: s.near(part.Bytes)}
 	for _, carried := range part.Carried {
 		if i := slices.IndexFunc(carried.Weights, func(weight int64) bool { return weight > 0 }); i >= 0 {
 			f.TooHeavy = &carried.Keys[i]
@@ -64,6 +82,9 @@ func (f *Frozen) Release() { f.playback.Release() }
 // Play gives the net weights of these hubs' edges, or of all hubs' for nil, in runs of one hub each.
 // Negative weights come too. A hub's edges end before one that is too heavy.
 func (f *Frozen) Play(ctx context.Context, hubs []graph.Vertex, each func(hub graph.Vertex, edges graph.Changes)) error {
+	if began := time.Now(); hubs == nil && len(f.Cut.Hubs) > 0 && f.OnPass != nil {
+		defer func() { f.OnPass(time.Since(began)) }()
+	}
 	for {
 		err := f.playback.Scan(ctx, hubs, func(edges graph.Changes) {
 			for start, end := 0, 0; start < len(edges.Keys); start = end {
