@@ -59,7 +59,7 @@ func (r *replay) run(ctx context.Context, to *sender) error {
 			return err
 		}
 		defer store.Close()
-		each = func(batch *schemas.Batch) error { return store.Apply("file", engine.RowEvents(batch), emit) }
+		each = func(batch *schemas.Batch) error { return store.Apply("file", engine.RowEvents(&r.cfg, batch), emit) }
 	}
 	_, err := r.files.Read(ctx, func(int64, int64) {}, each)
 	return err

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/edgewalk/edgewalk/schemas"
 )
 
@@ -43,6 +45,9 @@ func ReadIDs(path, encoding string) ([]string, error) {
 		if id != "" {
 			ids = append(ids, id)
 		}
+	}
+	if at := slices.IndexFunc(ids, func(id string) bool { return !norm.NFC.IsNormalString(id) }); at >= 0 {
+		slog.Warn("an id is not in Unicode's form NFC, so it differs from the same word as it is usually typed", "file", source.name, "id", ids[at])
 	}
 	if len(ids) == 0 {
 		return nil, fmt.Errorf("%s lists no vertex", source.name)

@@ -54,7 +54,7 @@ func openDatabase(dir string, fs vfs.FS) (*database, error) {
 	options.Levels[0].FilterPolicy = bloom.FilterPolicy(10)
 	options.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionNone })
 	options.Experimental.DisableIngestAsFlushable = func() bool { return true } // That needs a log.
-	options.Levels[0].IndexBlockSize = 256 << 10 // One level of index saves a step in each lookup.
+	options.Levels[0].IndexBlockSize = 256 << 10                                // One level of index saves a step in each lookup.
 	options.EnsureDefaults()
 	d.options = options
 	return d, d.do(func() (err error) {

@@ -67,5 +67,5 @@ epoch() {
 # published PREFIX KIND SETTING... prints an output topic.
 published() { "$edgewalk" tail "$2" --until-end --kafka.brokers "$brokers" --output.prefix "$1" "${@:3}"; }
 
-(cd "$root" && go build -o "$edgewalk" . && go build -o "$work/helper" ./test/interop/helper)
+(cd "$root" && export CGO_ENABLED=0 && go build -o "$edgewalk" . && go build -o "$work/helper" ./test/interop/helper)
 [[ $brokers ]] || brokers=$(KAFKA_DIR=$work/kafka "$root/scripts/kafka.sh" start)
