@@ -193,9 +193,10 @@ func (m matrix) sketched(seed uint64, net bool) (*graph.Cut, graph.Source) {
 	var changes, inserts, deletes graph.Changes
 	plain := m.unweighted()
 	for u := range m {
+		degree := sum(plain[u])
 		for v, weight := range m[u] {
 			key := graph.EdgeKey(graph.Vertex(u), graph.Vertex(v))
-			if changes.Add(key, int64(weight)*graph.Unit); sum(plain[u]) > 2 {
+			if changes.Add(key, int64(weight)*graph.Unit); degree > 2 {
 				inserts.Add(key, int64(weight+3)*graph.Unit)
 				deletes.Add(key, -3*graph.Unit)
 			}

@@ -19,8 +19,7 @@ const size = 60
 
 // trial is one seed's try at an estimate.
 type trial struct {
-	// steps has the weights that a walk follows.
-	steps  matrix
+	truth  []float64
 	cut    *graph.Cut
 	source graph.Source
 	how    walk.Options
@@ -31,7 +30,9 @@ type trial struct {
 const plenty = 200
 
 // overSeeds counts the misses of a check, under each way to draw walks and with too few passes.
-func overSeeds(t *testing.T, holds func(*testing.T, trial) bool) {
+// The exact answer is worked out on the weights that a walk follows.
+func overSeeds(t *testing.T, exact func(matrix) []float64, holds func(*testing.T, trial) bool) {
+	t.Parallel()
 	for _, test := range []struct {
 		algorithm                string
 		symmetric, weighted, net bool
@@ -46,15 +47,20 @@ func overSeeds(t *testing.T, holds func(*testing.T, trial) bool) {
 		{walk.Auto, false, false, true, 0},
 	} {
 		t.Run(fmt.Sprint(test), func(t *testing.T) {
-			misses := 0
-			for seed := range uint64(seeds) {
-				m := randomGraph(seed%3, size, test.symmetric)
-				cut, source := m.sketched(seed, test.net)
-				if !test.weighted {
+			var graphs [3]matrix
+			var truths [3][]float64
+			for i := range graphs {
+				m := randomGraph(uint64(i), size, test.symmetric)
+				if graphs[i] = m; !test.weighted {
 					m = m.unweighted()
 				}
+				truths[i] = exact(m)
+			}
+			misses := 0
+			for seed := range uint64(seeds) {
+				cut, source := graphs[seed%3].sketched(seed, test.net)
 				how := walk.Options{Algorithm: test.algorithm, Seed: seed, Weighted: test.weighted, Undirected: test.symmetric}
-				if !holds(t, trial{m, cut, source, how, test.passes}) {
+				if !holds(t, trial{truths[seed%3], cut, source, how, test.passes}) {
 					misses++
 				}
 			}
@@ -66,25 +72,28 @@ func overSeeds(t *testing.T, holds func(*testing.T, trial) bool) {
 }
 
 func TestReturnCoversTheTruth(t *testing.T) {
-	overSeeds(t, func(t *testing.T, x trial) bool {
-		const steps, epsilon = 4, 0.03
+	const steps, epsilon = 4, 0.03
+	exact := func(m matrix) (returns []float64) {
+		for v := range m {
+			returns = append(returns, m.after(v, steps)[v])
+		}
+		return returns
+	}
+	overSeeds(t, exact, func(t *testing.T, x trial) bool {
 		job, err := estimate.NewReturn(x.cut, x.how, steps, epsilon)
 		run(t, x.source, x.passes, job, err)
-		result, truth := job.Result(), 0.0
-		for v := range x.steps {
-			truth += x.steps.after(v, steps)[v] / float64(len(x.steps))
-		}
+		result := job.Result()
 		if wide := result.High-result.Low > 2*epsilon; wide && x.passes == plenty || x.passes == 0 && job.Exhausted() == 0 {
 			t.Fatalf("%+v with %d passes, and %g exhausted", result, x.passes, job.Exhausted())
 		}
-		return covers(result, truth)
+		return covers(result, sum(x.truth)/size)
 	})
 }
 
 // coverAll also requires the order of a ranking, and with plenty of passes that no interval is wider than width.
-func coverAll(t *testing.T, x trial, scores []estimate.Score, truth []float64, width float64) bool {
+func coverAll(t *testing.T, x trial, scores []estimate.Score, width float64) bool {
 	t.Helper()
-	all, listed := true, 0.0
+	all, listed, truth := true, 0.0, x.truth
 	for i, score := range scores {
 		if i > 0 && score.Value > scores[i-1].Value || x.passes == plenty && score.High-score.Low > width {
 			t.Fatalf("place %d of %+v", i, scores)
@@ -98,22 +107,23 @@ func coverAll(t *testing.T, x trial, scores []estimate.Score, truth []float64, w
 }
 
 func TestDistributionCoversTheTruthAtEveryVertex(t *testing.T) {
-	overSeeds(t, func(t *testing.T, x trial) bool {
+	overSeeds(t, func(m matrix) []float64 { return m.after(1, 3) }, func(t *testing.T, x trial) bool {
 		job, err := estimate.NewDistribution(x.cut, x.how, 1, 3, 0.04)
 		run(t, x.source, x.passes, job, err)
-		return coverAll(t, x, job.Top(0), x.steps.after(1, 3), 0.08)
+		return coverAll(t, x, job.Top(0), 0.08)
 	})
 }
 
 func TestCentralityCoversTheTruthAtEveryVertex(t *testing.T) {
-	overSeeds(t, func(t *testing.T, x trial) bool {
+	overSeeds(t, func(m matrix) []float64 { return m.centrality(3) }, func(t *testing.T, x trial) bool {
 		job, err := estimate.NewCentrality(x.cut, x.how, 3, 4000)
 		run(t, x.source, x.passes, job, err)
-		return coverAll(t, x, job.Top(0), x.steps.centrality(3), 0.06*size)
+		return coverAll(t, x, job.Top(0), 0.06*size)
 	})
 }
 
 func TestPageRankByWalksIsWithinItsBound(t *testing.T) {
+	t.Parallel()
 	for _, test := range []struct {
 		damping, within float64
 		homes           []graph.Vertex

@@ -24,6 +24,7 @@ func marshal(t testing.TB, s *randomorder.Sampler) []byte {
 }
 
 func TestARestoredSamplerGoesOnAsTheOriginal(t *testing.T) {
+	t.Parallel()
 	edges := shuffled(4, lollipop.copies(1500))
 	for length := 1; length <= 3; length++ {
 		options := randomorder.Options{Seed: 9, Count: 2, Length: length}

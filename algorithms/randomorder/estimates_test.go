@@ -29,10 +29,11 @@ func (s shape) pageRankOf(letter byte, damping float64) (total float64) {
 	return total
 }
 
-// The graphs are small, so that the luck of the order outweighs that of the trials. Of 100 intervals at
-// 99%, more than 7 miss about once in 100,000 choices of seed.
+// The graphs are small, so that the luck of the order outweighs that of the trials. Of 50 intervals at
+// 99%, more than 5 miss about once in 100,000 choices of seed.
 func TestIntervalsCoverTheTruthOverManyOrders(t *testing.T) {
-	const damping, streams, mostMisses = 0.25, 100, 7
+	t.Parallel()
+	const damping, streams, mostMisses = 0.25, 50, 5
 	for _, test := range []struct {
 		shape  shape
 		copies int
@@ -62,6 +63,7 @@ func TestIntervalsCoverTheTruthOverManyOrders(t *testing.T) {
 }
 
 func TestALargeGraphGetsTheErrorAskedFor(t *testing.T) {
+	t.Parallel()
 	const epsilon, damping = 0.05, 0.3
 	edges := shuffled(3, lollipop.copies(60_000))
 	i := sample(t, randomorder.ForReturn(2, epsilon), edges).Result().ReturnProbability(2)

@@ -22,10 +22,13 @@ var lollipop = shape{"ab", "bc", "ca", "cd", "de", "cf", "ee", "cg"}
 type edge [2]string
 
 // copies lists so many separate copies of the shape, one after the other.
-func (s shape) copies(count int) (edges []edge) {
+func (s shape) copies(count int) []edge {
+	edges := make([]edge, 0, count*len(s))
 	for i := range count {
+		number := strconv.Itoa(i)
 		for _, e := range s {
-			edges = append(edges, edge{e[:1] + strconv.Itoa(i), e[1:] + strconv.Itoa(i)})
+			both := e[:1] + number + e[1:] + number
+			edges = append(edges, edge{both[:len(both)/2], both[len(both)/2:]})
 		}
 	}
 	return edges

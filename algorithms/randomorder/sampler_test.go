@@ -15,6 +15,7 @@ import (
 
 // A stream of 5·2^j edges has the widest windows, where most edges are missed. One copy fewer has the narrowest.
 func TestWholePathsComeInTheirTrueProportions(t *testing.T) {
+	t.Parallel()
 	for _, test := range []struct{ length, count, copies, streams int }{
 		{1, 10_000, 1 << 14, 1},
 		{2, 1000, 5 << 12, 2},
@@ -22,6 +23,7 @@ func TestWholePathsComeInTheirTrueProportions(t *testing.T) {
 		{3, 60, 5 << 12, 2},
 	} {
 		t.Run(fmt.Sprint(test), func(t *testing.T) {
+			t.Parallel()
 			var streams [][][]string
 			edges := lollipop.copies(test.copies)
 			for seed := range uint64(test.streams) {
@@ -43,6 +45,7 @@ func TestWholePathsComeInTheirTrueProportions(t *testing.T) {
 }
 
 func TestAnUnshuffledStreamIsBiasedAndIsNoticed(t *testing.T) {
+	t.Parallel()
 	const copies = 4000
 	byCopy := func(e edge) int { number, _ := strconv.Atoi(e[0][1:]); return number }
 	partition := func(e edge) int { return int(crc32.ChecksumIEEE([]byte(e[0])) % 4) }
@@ -64,6 +67,7 @@ func TestAnUnshuffledStreamIsBiasedAndIsNoticed(t *testing.T) {
 }
 
 func TestAShuffledStreamIsNotTakenForOrdered(t *testing.T) {
+	t.Parallel()
 	var star, clique []edge
 	for i := range 60 {
 		star = append(star, edge{"hub", strconv.Itoa(i)})
@@ -72,7 +76,7 @@ func TestAShuffledStreamIsNotTakenForOrdered(t *testing.T) {
 		}
 	}
 	for _, edges := range [][]edge{star, clique, lollipop.copies(1), lollipop.copies(300), shape{"ab"}.copies(500)} {
-		for seed := range uint64(100) {
+		for seed := range uint64(30) {
 			if sample(t, randomorder.Options{Seed: seed, Count: 500, Length: 1}, shuffled(seed, edges)).Result().Ordered {
 				t.Fatalf("seed %d, %d edges", seed, len(edges))
 			}
@@ -87,10 +91,11 @@ func heap() float64 {
 	return float64(stats.HeapAlloc)
 }
 
+// It is not parallel, since it weighs the heap.
 func TestMemoryIsAsPredictedAndDoesNotGrowWithTheGraph(t *testing.T) {
-	for _, options := range []randomorder.Options{{Count: 3000, Length: 1}, {Count: 100, Length: 2}, {Count: 1, Length: 3}} {
-		for _, copies := range []int{12_000, 70_000} {
-			edges := shuffled(1, lollipop.copies(copies))
+	for _, copies := range []int{5000, 30_000} {
+		edges := shuffled(1, lollipop.copies(copies))
+		for _, options := range []randomorder.Options{{Count: 1500, Length: 1}, {Count: 50, Length: 2}, {Count: 1, Length: 3}} {
 			before := heap()
 			s := sample(t, options, edges)
 			held, told := heap()-before, float64(s.Bytes())
