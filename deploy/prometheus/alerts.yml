@@ -53,9 +53,9 @@ groups:
           summary: "{{ $labels.instance }} refuses {{ $value | humanizePercentage }} of its input."
           runbook: docs/runbook.md#edgewalkrejecting
 
-      # The state is that of the whole group, and the budget that of one worker.
+      # In a group, both are each worker's own.
       - alert: EdgewalkStateNearBudget
-        expr: edgewalk_state_bytes / clamp_min(edgewalk_workers, 1) / (edgewalk_state_budget_bytes > 0) > 0.9
+        expr: edgewalk_state_bytes / (edgewalk_state_budget_bytes > 0) > 0.9
         for: 10m
         labels: {severity: warning}
         annotations:

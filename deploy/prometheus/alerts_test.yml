@@ -82,13 +82,10 @@ tests:
     input_series:
       - {series: 'edgewalk_state_bytes{instance="bad"}', values: 950x20}
       - {series: 'edgewalk_state_budget_bytes{instance="bad"}', values: 1000x20}
-      - {series: 'edgewalk_workers{instance="bad"}', values: 1x20}
-      - {series: 'edgewalk_state_bytes{instance="one-of-three"}', values: 1500x20}
-      - {series: 'edgewalk_state_budget_bytes{instance="one-of-three"}', values: 1000x20}
-      - {series: 'edgewalk_workers{instance="one-of-three"}', values: 3x20}
+      - {series: 'edgewalk_state_bytes{instance="roomy"}', values: 850x20}
+      - {series: 'edgewalk_state_budget_bytes{instance="roomy"}', values: 1000x20}
       - {series: 'edgewalk_state_bytes{instance="no-budget"}', values: 950x20}
       - {series: 'edgewalk_state_budget_bytes{instance="no-budget"}', values: 0x20}
-      - {series: 'edgewalk_workers{instance="no-budget"}', values: 1x20}
     alert_rule_test:
       - eval_time: 20m
         alertname: EdgewalkStateNearBudget
