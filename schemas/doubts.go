@@ -48,7 +48,8 @@ func (d *Decoder) noticeKeyless() {
 	d.changes.keyless = true
 }
 
-// explainFormat adds to a record's fault the format that its fields point to, if any.
+// explainFormat adds to the fault of a record with no source the format that its fields point to,
+// or else their names.
 func (d *Decoder) explainFormat(err error) error {
 	if err == nil || d.row.src.Kind != field.Missing {
 		return err
@@ -60,8 +61,10 @@ func (d *Decoder) explainFormat(err error) error {
 		return fmt.Errorf("%w; if this is Debezium's or Kafka Connect's, set input.format=debezium", err)
 	case has("did", "time_us"):
 		return fmt.Errorf("%w; if this is Jetstream's, set input.format=jetstream", err)
+	case len(names) == 0:
+		return err
 	}
-	return err
+	return fmt.Errorf("%w; the record has %.120q", err, strings.Join(names, ", "))
 }
 
 // fieldNames lists the fields of the object just read, and leaves its wanted values as they are.

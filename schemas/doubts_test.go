@@ -45,6 +45,7 @@ func TestRejectsPointToTheFormat(t *testing.T) {
 	check(t, schemas.DecoderOptions{}, []record{
 		{"", `{"op":"c","before":null,"after":{"src":1,"dst":2}}`, "!input.format=debezium"},
 		{"", `{"schema":{},"payload":{"src":1,"dst":2}}`, "!input.format=debezium"},
+		{"", `{"source":1,"target":2}`, `!has "source, target"`},
 		{"", `{"did":"did:plc:a","time_us":1,"kind":"commit"}`, "!input.format=jetstream"},
 	})
 }

@@ -20,6 +20,9 @@ func (d *detector) useHeader(l *layout) (err error) {
 	if len(d.in.Columns) > 0 {
 		return nil
 	}
+	if err := checkNamed(l.header, rows); err != nil && d.wanted[srcRole] == "" {
+		return err
+	}
 	if l.columns, err = findColumns(l.header, d.wanted); err != nil {
 		return err
 	}
@@ -74,6 +77,12 @@ func (d *detector) settleColumns(l *layout) error {
 	}
 	if err := d.checkUses(l, rows); err != nil {
 		return err
+	}
+	if !l.named && !l.columns.has(opRole) {
+		if err := d.checkUnnamed(l, rows); err != nil {
+			return err
+		}
+		l.declared = declaredEdges(rows)
 	}
 	l.decimal = d.decimalMark(l)
 	return nil

@@ -94,6 +94,13 @@ func (d *detector) opensWithHeader(delimiter byte) (bool, error) {
 	if d.in.Header != "auto" || len(first) < 2 || sign(first[0]) != 0 || len(below) == 0 {
 		return d.in.Header == "yes", nil
 	}
+	// Only a header leaves the cell above the rows' labels empty.
+	if first[0] == "" && len(first) > 2 && count(below, func(row []string) bool { return row[0] == "" }) == 0 && (countsColumns(first[1:]) || below[0][0] == first[1]) {
+		return true, nil
+	}
+	if countsColumns(first) && len(below) > 1 && count(below, func(row []string) bool { return slices.ContainsFunc(row[:min(len(row), 2)], isNumeric) }) == 0 {
+		return false, d.unsureOfHeader()
+	}
 	if recurs(first, below, first[0]) || recurs(first, below, first[1]) {
 		return false, nil
 	}
@@ -115,9 +122,13 @@ func (d *detector) opensWithHeader(delimiter byte) (bool, error) {
 		!isNumeric(first[0]) && !isNumeric(first[1]) && (overNumbers(2) || overNumbers(0) && overNumbers(1) && len(below) >= 3):
 		return true, nil
 	case !isNumeric(first[0]) && !isNumeric(first[1]) && (overNumbers(0) || overNumbers(1) || standsOut && delimiter != space):
-		return false, d.errorAt(d.rows[0].number, fmt.Errorf("%s could be a header or an edge: set input.header to yes or no", quoted(d.rows[0].text)))
+		return false, d.unsureOfHeader()
 	}
 	return false, nil
+}
+
+func (d *detector) unsureOfHeader() error {
+	return d.errorAt(d.rows[0].number, fmt.Errorf("%s could be a header or an edge: set input.header to yes or no", quoted(d.rows[0].text)))
 }
 
 // commentHeader returns the columns that the last comment names, as in SNAP's and NumPy's files.

@@ -61,6 +61,8 @@ type layout struct {
 	sides bool
 	// signedOps reads KONECT's 1 and -1 as insert and delete.
 	signedOps bool
+	// declared is the second number of the first row, if that may be a count of the edges.
+	declared int64
 	// matrix is the size that a Matrix Market file declares.
 	matrix *matrixSize
 }

@@ -22,8 +22,8 @@ const (
 // columnNames holds, for each role, the names that it goes by, from the surest down. They match
 // a header's cells once those are folded.
 var columnNames = [roles][]*regexp.Regexp{
-	srcRole:       patterns(`source|src`, `from`, sources, `(`+sources+`)`+suffixes, `(numeric)?(`+things+`)(id)?(1|a|from)`),
-	dstRole:       patterns(`target|dst`, `to`, targets, `(`+targets+`)`+suffixes, `(numeric)?(`+things+`)(id)?(2|b|to)`),
+	srcRole:       patterns(`source|src`, `from`, sources, `(`+sources+`)`+suffixes, `(numeric)?(`+things+`)(id)?(1|a|from)`, `subject`),
+	dstRole:       patterns(`target|dst`, `to`, targets, `(`+targets+`)`+suffixes, `(numeric)?(`+things+`)(id)?(2|b|to)`, `object`),
 	weightRole:    patterns(`weight`, `(edge)?(weights?|wt)|gewicht|poids|peso`),
 	opRole:        patterns(`op`, `operation`),
 	timeRole:      patterns(`time|timestamp`, `ts|unixts|unixtime|datetime|date|createdat`),

@@ -188,5 +188,8 @@ func (p *parser) finish() error {
 	if size := p.layout.matrix; size != nil && size.entries != p.rows {
 		return fmt.Errorf("%s: the size line declares %d entries, but the file has %d: it is cut off or was edited", p.name, size.entries, p.rows)
 	}
+	if p.layout.declared > 0 && p.layout.declared == p.rows-1 {
+		p.notice("the first row is taken for an edge, but may count the vertices and the %d edges; if so, set input.header=yes", p.layout.declared)
+	}
 	return p.checkTotal()
 }
