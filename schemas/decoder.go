@@ -66,6 +66,10 @@ type Decoder struct {
 	ownRow  *row
 	own     bool // of the record being read
 
+	// keyMismatch is what to say at the next tombstone.
+	keyCompared bool
+	keyMismatch string
+
 	scratch []byte
 }
 

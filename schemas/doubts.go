@@ -1,6 +1,8 @@
 package schemas
 
 import (
+	"bytes"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -18,7 +20,7 @@ var likelyNames = map[string][]string{
 	"weight": {"weight", "weights", "wt", "w", "amount"},
 }
 
-var whenLacking = map[string]string{"op": "counts as an insert", "weight": "has the weight 1"}
+var whenLacking = map[string]string{"op": "counts as an insert", "weight": "has the weight 1", "dst": "is passed over"}
 
 // noticeLack speaks up the first time that a record lacks an optional field, if the field was asked
 // for by name or the record has another that may be meant.
@@ -46,6 +48,17 @@ func (d *Decoder) noticeKeyless() {
 		d.notice("a change has no key, so rows are named by source and target, which needs the whole old row in before; else name the key column in input.fields.id")
 	}
 	d.changes.keyless = true
+}
+
+// compareKey looks, once, whether a tombstone with this record's key would name the row that it sets.
+func (d *Decoder) compareKey(ctx context.Context, b *Batch, name uint64) {
+	d.keyCompared = true
+	var spare Batch
+	if r, err := d.keys.row(ctx); err == nil {
+		if fromKey, err := d.packID(&spare, &r.id); err == nil && !bytes.Equal(spare.AppendID(nil, fromKey), b.AppendID(nil, name)) {
+			d.keyMismatch = "a tombstone names its row by its key, but the keys differ from input.fields.id, so it may delete nothing; input.fields.id=@key names rows by their keys"
+		}
+	}
 }
 
 // explainFormat adds to the fault of a record with no source the format that its fields point to,

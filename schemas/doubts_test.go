@@ -49,3 +49,29 @@ func TestRejectsPointToTheFormat(t *testing.T) {
 		{"", `{"did":"did:plc:a","time_us":1,"kind":"commit"}`, "!input.format=jetstream"},
 	})
 }
+
+func TestATombstoneThatCannotMatchIsNoticed(t *testing.T) {
+	for key, want := range map[string]int{"7": 0, `{"id":7}`: 0, "edge-7": 1} {
+		notices := 0
+		decoder := newDecoder(t, schemas.DecoderOptions{Upsert: true, Fields: schemas.Fields{ID: "id"}, Notice: func(string) { notices++ }})
+		for _, value := range []string{`{"id":7,"src":1,"dst":2}`, "", ""} {
+			if err := decoder.Decode(t.Context(), new(schemas.Batch), []byte(key), []byte(value)); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if notices != want {
+			t.Errorf("key %s: %d notices, want %d", key, notices, want)
+		}
+	}
+}
+
+func TestPostsWithoutTheChosenTargetHoldNoEdge(t *testing.T) {
+	post := func(operation, record string) string {
+		return `{"did":"a","kind":"commit","commit":{"collection":"post","rkey":"1","operation":"` + operation + `","record":` + record + `}}`
+	}
+	check(t, schemas.DecoderOptions{Format: "jetstream", Collection: "post", Fields: schemas.Fields{Dst: "commit.record.reply.parent.uri"}}, []record{
+		{"", post("create", `{"reply":{"parent":{"uri":"at://b"}}}`), "set a/1 a>at://b 1"},
+		{"", post("create", `{"text":"hi"}`), "passed"},
+		{"", post("update", `{"text":"hi"}`), "remove a/1"},
+	})
+}

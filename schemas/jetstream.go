@@ -17,12 +17,16 @@ type jetstream struct {
 	edge                        *row
 	// subjectURI stands in for a subject that is a reference to a record, as a like's is.
 	subjectURI *field.Value
+	// chosenTarget says that a setting names the target, which only some records may have, as replies do.
+	chosenTarget bool
 }
 
 func newJetstream(wanted *field.Selection, fields Fields, collection string) *jetstream {
+	chosenTarget := fields.Dst != ""
 	fields.Src, fields.Dst = cmp.Or(fields.Src, "did"), cmp.Or(fields.Dst, "commit.record.subject")
 	return &jetstream{
 		wantedCollection: collection,
+		chosenTarget:     chosenTarget,
 		did:              wanted.Want("did"),
 		kind:             wanted.Want("kind"),
 		collection:       wanted.Want("commit", "collection"),
@@ -59,6 +63,16 @@ func (d *Decoder) addCommit(b *Batch) error {
 	}
 	if j.subjectURI.Present() {
 		*j.edge.dst.Value = *j.subjectURI
+	}
+	if target := &j.edge.dst; j.chosenTarget && target.Kind == field.Missing {
+		if !target.lacked {
+			d.noticeLack(target)
+		}
+		if j.operation.Is("create") {
+			return ErrPassedOver
+		}
+		b.AddRow(Remove, name, 0, 0, 0)
+		return nil
 	}
 	src, dst, err := d.packEnds(b, j.edge)
 	if err != nil {

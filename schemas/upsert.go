@@ -104,6 +104,9 @@ func (d *Decoder) setRow(ctx context.Context, b *Batch, r *row) error {
 	} else if name, err = d.packName(ctx, b, r); err != nil {
 		return err
 	}
+	if !d.keyCompared && d.notice != nil && d.row == r && d.namedByID && len(d.keys.key) > 0 {
+		d.compareKey(ctx, b, name)
+	}
 	b.setRow(name, src, dst, weight)
 	return nil
 }
@@ -143,6 +146,10 @@ func (d *Decoder) addTombstone(ctx context.Context, b *Batch) error {
 		return ErrPassedOver // the delete that it follows has done the work
 	case len(d.keys.key) == 0:
 		return errors.New("the record has neither a value nor a key")
+	}
+	if d.keyMismatch != "" {
+		d.notice(d.keyMismatch)
+		d.keyMismatch = ""
 	}
 	err := d.removeRow(ctx, b, emptyRow)
 	if err != nil {

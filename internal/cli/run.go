@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"log/slog"
+
 	"github.com/spf13/cobra"
 
 	"github.com/edgewalk/edgewalk/config"
@@ -24,6 +26,9 @@ reads only what came after. The page, the API and the metrics are served at http
 			cfg, err := loadConfig(cmd)
 			if err != nil {
 				return err
+			}
+			if cfg.Input.Fields.Time != "" {
+				slog.Warn("input.fields.time applies to files; on a topic, input.window goes by the records' Kafka timestamps")
 			}
 			if cfg.Cluster.Group != "" {
 				return cluster.Run(cmd.Context(), cfg, options)
