@@ -22,7 +22,7 @@ import (
 var (
 	binary  = flag.String("bin", "./edgewalk", "the edgewalk binary")
 	edges   = flag.Int("edges", 20_000_000, "live edges at the end of the stream, which has a quarter more events")
-	degree  = flag.Int("degree", 16, "their average degree")
+	degree  = flag.Int("degree", 10, "their average degree")
 	ids     = flag.String("ids", string(stream.Integers), "integer, or text for 32 characters")
 	groups  = flag.String("workers", "1,2,4,4k", "the groups to try; k sets input.keyed-by-source")
 	repeats = flag.Int("repeats", 3, "trials of each; the table has medians")

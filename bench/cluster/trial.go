@@ -67,9 +67,21 @@ func (b *bench) trial(s setup) (r result, err error) {
 	}
 	killed := time.Now()
 	g[0].kill()
-	err = g[1:].awaitAll("edgewalk_workers", s.workers-1)
+	if err := g[1:].awaitAll("edgewalk_workers", s.workers-1); err != nil {
+		return r, err
+	}
 	r.Recovery = (time.Since(killed) - sessionTimeout).Seconds()
-	return r, err
+	// A restore that outlasts the session timeout must not cost a worker its place.
+	return r, g[1:].checkSessions(2)
+}
+
+func (g group) checkSessions(want int) error {
+	for _, w := range g {
+		if sessions := strings.Count(w.said(), "taking up shares"); sessions > want {
+			return fmt.Errorf("a worker took up shares %d times, not %d:\n%s", sessions, want, process.LastLines(w.said()))
+		}
+	}
+	return nil
 }
 
 // awaitIngest returns once every event has been read, and all that was routed has reached its owner.
@@ -85,10 +97,10 @@ func (b *bench) awaitIngest(g group) error {
 }
 
 func (r *result) noteEpoch(g group) error {
+	if err := g.checkSessions(1); err != nil {
+		return err
+	}
 	for _, w := range g {
-		if strings.Count(w.said(), "taking up shares") > 1 {
-			return fmt.Errorf("the group rebalanced, which spoils the trial:\n%s", process.LastLines(w.said()))
-		}
 		peak, err := process.PeakOf(w.cmd.Process.Pid)
 		if err != nil {
 			return err

@@ -53,6 +53,7 @@ func (s *session) epoch(c *cut) error {
 	if publish {
 		number++
 	}
+	slog.Debug("solving", "epoch", number)
 	a, err := s.solve(c, number)
 	if err != nil {
 		return err

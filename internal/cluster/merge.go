@@ -58,9 +58,11 @@ func (s *session) merge(c *cut, a *answer, publish bool) (*web.Snapshot, error) 
 		page.Rejects = first[schemas.Reject](s.chained(a, rejectSection), pageOthers)
 	}
 	if publish {
+		slog.Debug("publishing", "epoch", a.record.Epoch)
 		if err := s.publisher.Publish(s.ctx, whole(runs, &a.record)); err != nil {
 			return nil, err
 		}
+		slog.Debug("committed", "epoch", a.record.Epoch)
 		s.commitOffsets(c)
 	}
 	return page, s.sendPage(page)

@@ -23,6 +23,7 @@ func (s *session) save(c *cut) error {
 	if len(c.saves) == 0 {
 		return nil
 	}
+	slog.Debug("saving", "shares", len(c.saves))
 	began, written := time.Now(), make([]snapshot, len(s.seat.Owners))
 	out := newOutbox(len(written), func(share int32, record []byte) {
 		to := &written[share]
@@ -56,6 +57,7 @@ func (s *session) save(c *cut) error {
 	if err := s.saver.Commit(); err != nil {
 		return err
 	}
+	slog.Debug("saved", "bytes", bytes)
 	s.topics.Trim(s.ctx, obsolete)
 	s.metrics.Checkpointed(time.Since(began), bytes)
 	return s.ingest.do(func() error {

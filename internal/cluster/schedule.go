@@ -32,6 +32,7 @@ func (s *session) coordinate() error {
 		if all.Due {
 			lastRound = time.Now()
 		}
+		s.movers.Progress(all.Events, all.Lag)
 		last := s.published
 		news := all.Rejects || last == nil && all.Events+all.Rejected > 0 ||
 			last != nil && (last.Events != all.Events || last.Rejected != all.Rejected)

@@ -93,7 +93,7 @@ func (b *Batch) AddRow(table string, in *rows.Events, i int) {
 		op = in.Ops[i]
 		flags |= hasRow | op<<opShift
 	}
-	if len(in.Times) > 0 {
+	if len(in.Times) > 0 && in.Times[i] != 0 {
 		flags |= hasTime
 	}
 	if op == rows.Set {
@@ -165,8 +165,16 @@ func (d *Record) readEvents(r *Reader) {
 	*e = rows.Events{Ends: e.Ends[:0], Weights: e.Weights[:0], Text: r.Data, Ops: e.Ops[:0], Rows: e.Rows[:0], Times: e.Times[:0]}
 	var src uint64
 	var time int64
+	// named says whether the first event names a row. All others must be alike.
+	var named byte
 	for r.More() {
-		flags := r.Byte()
+		flags, first := r.Byte(), len(e.Weights) == 0
+		if first && d.Kind == KindRows {
+			named = flags & hasRow
+		}
+		if flags&hasRow != named || flags>>opShift > rows.Truncate || first && flags&sameSource != 0 {
+			r.fail()
+		}
 		if flags&sameSource == 0 {
 			src = r.ID()
 		}
@@ -181,9 +189,11 @@ func (d *Record) readEvents(r *Reader) {
 		} else if flags&hasRow != 0 {
 			e.Ops, e.Rows = append(e.Ops, op), append(e.Rows, r.ID())
 		}
-		if flags&hasTime != 0 {
+		if flags&hasTime != 0 && d.Kind == KindRows {
 			time += r.Varint()
 			e.Times = append(e.Times, time)
+		} else if d.Kind == KindRows {
+			e.Times = append(e.Times, 0)
 		}
 	}
 }
