@@ -56,12 +56,25 @@ type Tracker struct {
 	others reading
 	// numbers are the last epoch's leaders. They spare most calls of Find, which may index every id.
 	numbers map[string]graph.Vertex
+	// backlogEnd is the count of events at which the input that waited at the start has been read.
+	backlogEnd        int64
+	started, catching bool
 }
 
 // New returns a tracker that reports changes above the share change, at most top of them an epoch.
 // Those that do not fit are reported later. If top is 0 it reports nothing.
 func New(change float64, top int) *Tracker {
 	return &Tracker{change: change, top: top, watched: max(minWatched, 2*top)}
+}
+
+// Progress tells the tracker, before each cut, how many events have been read and how many wait. Epochs
+// are passed over until the input that waited at the first call has been read: against a part of the
+// history, nearly every vertex would seem to move. A busy feed's lag need never reach 0 for that.
+func (t *Tracker) Progress(events, lag int64) {
+	if !t.started {
+		t.backlogEnd, t.started, t.catching = events+lag, true, true
+	}
+	t.catching = t.catching && lag > 0 && events < t.backlogEnd
 }
 
 // Observe returns an epoch's movers, largest change first. Scores go by vertex and are 0 for one
@@ -111,7 +124,7 @@ func (t *Tracker) ObserveRanks(epoch int64, ranks []schemas.Rank, complete bool,
 }
 
 // ignores reports whether an epoch can be passed over: a bound of 1 explains any change.
-func (t *Tracker) ignores(bound float64) bool { return t.top <= 0 || !(bound < 1) }
+func (t *Tracker) ignores(bound float64) bool { return t.top <= 0 || t.catching || !(bound < 1) }
 
 // move is a change that is large enough, and that the baseline's error cannot explain.
 type move struct {

@@ -135,3 +135,20 @@ func TestHighestAgreesWithSorting(t *testing.T) {
 		t.Errorf("%d vertices above %g, want 30 above %g", len(vertices), floor, sorted[969])
 	}
 }
+
+func TestCatchingUpRaisesNoAlerts(t *testing.T) {
+	// The lag counts transaction markers too, so a quiet feed ends short of the backlog's count.
+	for name, last := range map[string]struct{ events, lag int64 }{"busy": {1005, 40}, "quiet": {990, 0}} {
+		tracker := New(0.5, 10)
+		observe := func(events, lag int64, score float64) []schemas.Mover {
+			tracker.Progress(events, lag)
+			return tracker.ObserveRanks(events, []schemas.Rank{{Vertex: "ana", Score: score}}, true, 1e-6)
+		}
+		if early := slices.Concat(observe(100, 900, 0.01), observe(500, 520, 0.04), observe(last.events, last.lag, 0.1)); len(early) > 0 {
+			t.Errorf("%s: %+v", name, early)
+		}
+		if later := observe(last.events+1, 5000, 0.3); len(later) != 1 || later[0].Before != 0.1 {
+			t.Errorf("%s: once caught up, and behind again: %+v", name, later)
+		}
+	}
+}

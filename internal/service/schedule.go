@@ -27,6 +27,7 @@ func (l *loop) glance(ctx context.Context) error {
 	if err := l.watchTruncation(lag); err != nil {
 		return err
 	}
+	l.movers.Progress(l.progress.Events, lag)
 
 	// The first epoch comes as soon as the input has been caught up with.
 	regular := !l.options.Once && l.covers()
