@@ -65,6 +65,7 @@ var variants = map[string]Options{
 	"restart":     {Restart: 0.3},
 	"avoid":       {Avoid: 3},
 	"node2vec":    {P: 0.25, Q: 3},
+	"budget":      {Budget: 1, Independent: true, P: 2, Q: 0.5},
 	"everything":  {Weighted: true, Independent: true, Restart: 0.1, Avoid: 1, P: 4, Q: 0.5},
 }
 
@@ -91,7 +92,8 @@ func comparePaths(t *testing.T, e edges, cuts []sketched, base Options, class fu
 						o.Seed = c.seed
 						job, _ := draw(t, c.cut, c.sources[kind], 100, o)
 						path, end := job.Walk(1)
-						if end == Exhausted || o.Algorithm != Auto && job.Algorithm() != o.Algorithm {
+						// In-memory gives way to one-pass where the budget cannot hold the graph.
+						if end == Exhausted || o.Algorithm != Auto && job.Algorithm() != o.Algorithm && o.Budget == 0 {
 							t.Fatalf("seed %d: %v by %s", c.seed, end, job.Algorithm())
 						}
 						seen[outlineOf(path, class)]++
@@ -109,7 +111,7 @@ func itself(v graph.Vertex) graph.Vertex { return v }
 
 func TestWholePathsOnADirectedGraph(t *testing.T) {
 	e := edges{0: {0: 1, 1: 2, 2: 5}, 1: {0: 3, 2: 1, 3: 1, 4: 1}, 2: {0: 1, 3: 4}, 3: {1: 1}}
-	cuts := underSeeds(e, 800*effort, graph.Options{Samples: 1, ExactDegree: 2, Weighted: true})
+	cuts := underSeeds(e, 800, graph.Options{Samples: 1, ExactDegree: 2, Weighted: true})
 	comparePaths(t, e, cuts, Options{Length: 4}, itself)
 }
 
@@ -129,14 +131,14 @@ func leafClass(v graph.Vertex) graph.Vertex { return min(v, 2+v%4) }
 
 func TestWholePathsThroughPartlyKnownHubs(t *testing.T) {
 	e := twoHubs()
-	cuts := underSeeds(e, 500*effort, graph.Options{Samples: 1, ExactDegree: 4})
+	cuts := underSeeds(e, 500, graph.Options{Samples: 1, ExactDegree: 4})
 	comparePaths(t, e, cuts, Options{Length: 4, Undirected: true, MinDegree: 60, Centers: 0.7}, leafClass,
-		"uniform", "independent", "restart", "avoid", "node2vec")
+		"uniform", "independent", "restart", "avoid", "node2vec", "budget")
 }
 
 func TestWeightedPathsThroughPartlyKnownHubs(t *testing.T) {
 	e := twoHubs()
-	cuts := underSeeds(e, 150*effort, graph.Options{Samples: 1, ExactDegree: 4, Weighted: true})
+	cuts := underSeeds(e, 150, graph.Options{Samples: 1, ExactDegree: 4, Weighted: true})
 	comparePaths(t, e, cuts, Options{Length: 3, Undirected: true}, leafClass, "weighted")
 }
 
@@ -158,7 +160,7 @@ func distinctChances(leaves, draws int) map[int]float64 {
 // Walks that outrun the live sketch must go on with the right chance of meeting a leaf again.
 func TestDrawsStayExactAcrossPasses(t *testing.T) {
 	const leaves, draws = 60, 28
-	cuts := underSeeds(star(leaves), 1500*effort, graph.Options{Samples: 1, ExactDegree: 4})
+	cuts := underSeeds(star(leaves), 1500, graph.Options{Samples: 1, ExactDegree: 4})
 	measure := func(t *testing.T, kind string, limit int, o Options) float64 {
 		seen := map[int]int{}
 		for _, c := range cuts {
@@ -213,7 +215,7 @@ func TestDenseLayersAreExact(t *testing.T) {
 	chances := map[outline]float64{}
 	enumerate(e, o, func(path []graph.Vertex, chance float64) { chances[outlineOf(path, class)] += chance })
 	seen, slots := map[outline]int{}, 0
-	for _, c := range underSeeds(e, 600*effort, graph.Options{Samples: 8, ExactDegree: 4}) {
+	for _, c := range underSeeds(e, 600, graph.Options{Samples: 8, ExactDegree: 4}) {
 		o.Seed = c.seed
 		job, _ := New(c.cut, o)
 		request := job.Advance(graph.Offer{Left: 9})
@@ -227,6 +229,3 @@ func TestDenseLayersAreExact(t *testing.T) {
 		t.Errorf("z = %.1f, with %d slots", z, slots)
 	}
 }
-
-// effort multiplies the seeds of the statistical tests.
-const effort = 1

@@ -69,14 +69,8 @@ func (m model) visits(h HubClass) float64 {
 	return float64(m.Length) * (h.Degree/max(m.shape.Edges, h.Degree) + m.Restart/m.hubs())
 }
 
-// draws returns the most that so many walks are expected to take from one hub.
-func (m model) draws(h HubClass, walks float64) float64 {
-	b, mean := newBias(m.Options), walks*m.visits(h)
-	return max(mean+2*math.Sqrt(mean), h.Most) / min(b.sideways, b.outward)
-}
-
 // recovered is about how many neighbours a live sketch gives back.
-func (m model) recovered() float64 { return 1.5*float64(m.shape.Samples) + 4 }
+func (m model) recovered() float64 { return float64(m.shape.Samples) + 6 }
 
 // decodedBytes is the size of a supply made from a live sketch.
 func (m model) decodedBytes() float64 { return supplyBytes + (1.5*entryBytes+4)*m.recovered() }
@@ -86,7 +80,14 @@ func (m model) freshBytes(h HubClass, draws float64) float64 {
 	if m.copies(draws, h.Degree, m.offer.Net) {
 		return supplyBytes + m.copyBytes(h.Degree)
 	}
-	return supplyBytes + orderBytes(draws, h.Degree, m.Weighted, m.offer.Net)
+	bytes, kept := supplyBytes+orderBytes(draws, h.Degree, m.Weighted, m.offer.Net), draws
+	if !m.offer.Net {
+		kept = rawEntries(draws, h.Degree)
+	}
+	if draws < h.Degree && m.needsClocks(h, m.sharers()) {
+		bytes += m.visited(h) * clockBytes * kept
+	}
+	return bytes
 }
 
 // wholeBytes is the size of all hubs' rows, if they are gathered before the walks set out.
@@ -112,47 +113,6 @@ func (m model) twoPassBytes() float64 {
 	})
 }
 
-// predictLive is for walks that set out on the live sketches, and are refilled where those run out.
-func (m model) predictLive(f Forecast) Forecast {
-	sharers, bytes, short := m.sharers(), 0.0, false
-	// reach is how many draws a live sketch serves.
-	reach := m.recovered()
-	if f.Algorithm == Undirected {
-		hubShare := min(1, m.hubEdges()/m.shape.Edges)
-		important := min(m.hubEdges(), m.shape.Edges*(1-hubShare))
-		if m.hubs() > m.hubEdges()/m.hubs() {
-			important = m.hubEdges() * (1 - hubShare)
-		}
-		// A hub has no more neighbours among the hubs than there are hubs.
-		important = max(important, m.hubEdges()-m.hubs()*m.hubs())
-		sharers, bytes = float64(m.Count), entryBytes*important
-		reach /= max(1-important/m.hubEdges(), 1e-9)
-	}
-	bytes += m.sum(func(h HubClass) float64 {
-		draws, kept := m.draws(h, sharers), min(reach, h.Degree)
-		if draws > reach && h.Degree > reach {
-			if short = true; m.offer.Left > 0 {
-				kept = min(2*draws, h.Degree)
-			}
-		}
-		size := supplyBytes + (1.5*entryBytes+4)*kept
-		if draws > 1 || sharers > 1 {
-			size += clockBytes*kept + 4*draws
-		}
-		return size * -math.Expm1(-float64(m.Count)*m.visits(h))
-	})
-	const refills = 2
-	needsRows := m.Q != 1 && m.Length > 1
-	if f.Passes = 0; short || needsRows {
-		f.Passes, f.RunsOut = min(refills, max(m.offer.Left, 0)), m.offer.Left < 1
-	}
-	if needsRows && m.offer.Left > 0 {
-		bytes += m.refilledBytes()
-	}
-	f.Bytes, f.Approximate = int64(bytes), m.Weighted
-	return f
-}
-
 func (m model) denseBytes() float64 {
 	share := min(layerNeighbours(m.Length)/float64(max(m.shape.MinDegree, 1)), 1)
 	slots := share*m.sharers()*float64(m.Length) + min(float64(m.Count)/float64(m.shape.Vertices), m.sharers())
@@ -176,5 +136,11 @@ func (m model) stitchCost() (bytes float64, passes int) {
 		draws := shorts * h.Degree / m.hubEdges()
 		return -math.Expm1(-draws) * orderBytes(max(draws, 1), h.Degree, m.Weighted, m.offer.Net)
 	})
-	return bytes, min(p.phases*p.passesPerPhase(m.Options), m.offer.Left)
+	// Only a step out of a hub takes a pass. Short walks are made twice, if any walk meets a hub.
+	atHubs := min(1, m.sum(m.visits)/float64(m.Length))
+	further := atHubs * float64(p.short-1)
+	rounds := min(1+further+math.Sqrt(2*further*(1-atHubs)*math.Log1p(shorts)), float64(p.short))
+	stuck := atHubs * (1 + float64(p.batch)*(1/p.share-1))
+	met := -math.Expm1(-float64(m.Count) * m.sum(m.visits))
+	return bytes, min(int(float64(p.phases)*(rounds+met*(rounds+stuck))), m.offer.Left)
 }

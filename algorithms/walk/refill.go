@@ -18,6 +18,12 @@ func (o *Options) spare() float64 {
 	return spare
 }
 
+// spareDraws is how many draws of every hub fit in that.
+func (o *Options) spareDraws(hubs float64) float64 { return o.spare() / hubs / (2 * entryBytes) }
+
+// lastRefills is the number of passes left at which a refill gathers from hubs not yet visited too.
+const lastRefills = 2
+
 // need is what the waiting walkers are expected to want of one hub.
 type need struct {
 	hub     int
@@ -119,10 +125,10 @@ func (j *Job) drawsForAll(steps float64, wantsRows bool) float64 {
 			return allEdges
 		}
 	}
-	if j.refills < 3 && j.offer.Left > 2 {
+	if j.refills < 3 && j.offer.Left > lastRefills {
 		return 0
 	}
-	return min(steps/min(j.bias.sideways, j.bias.outward), j.options.spare()/float64(len(j.cut.Hubs))/(2*entryBytes))
+	return min(steps/min(j.bias.sideways, j.bias.outward), j.options.spareDraws(float64(len(j.cut.Hubs))))
 }
 
 // evict makes room for the orders by shrinking the supplies of hubs where nobody waits.

@@ -83,6 +83,10 @@ func (g Graph) predict(cfg *config.Config) (Choice, walk.Forecast) {
 		}
 		shape.Hubs, state, hubEdges = append(shape.Hubs, class), state+class.Count*(hubBytes+sketches), hubEdges+class.Count*class.Degree
 	}
+	// The largest vertex may be a hub though the others of its class are not.
+	if len(shape.Hubs) == 0 && g.MaxDegree > exactDegree {
+		shape.Hubs = []walk.HubClass{{Count: 1, Degree: float64(g.MaxDegree)}}
+	}
 	offer := graph.Offer{Left: cfg.Epoch.MaxPasses - 1, Net: engine.PrefersPlayback(cfg, g.records, int64(hubEdges), g.sawDelete)}
 	f := walk.Predict(plan.WalkOptions(cfg), shape, offer)
 	if f.Unsuited == "" && cfg.Validate() != nil {
@@ -106,7 +110,7 @@ func guarantee(f walk.Forecast) string {
 		words[1] = "independent"
 	}
 	if f.RunsOut {
-		words = append(words, "some end exhausted")
+		words = append(words, "some may end exhausted")
 	}
 	return strings.Join(words, ", ")
 }

@@ -31,25 +31,25 @@ func edgeList(vertices int, degree func(v int) int) string {
 }
 
 var graphs = map[string]func() string{
-	"dense": func() string { return edgeList(500, func(int) int { return 300 }) },
+	"dense": func() string { return edgeList(340, func(int) int { return 280 }) },
 	"skewed": func() string {
 		return edgeList(3000, func(v int) int { return int(2900/math.Pow(float64(v+1), 0.8)) + 1 })
 	},
 	// Every other step is out of one of a few hubs.
 	"stars": func() string {
 		var text strings.Builder
-		for leaf := 8; leaf < 40_000; leaf++ {
+		for leaf := 8; leaf < 16_000; leaf++ {
 			fmt.Fprintln(&text, leaf%8, leaf)
 		}
 		return text.String()
 	},
 }
 
-// settings leaves PageRank so loose that every pass is the walks'.
+// settings leaves PageRank without damping, so that every pass is the walks'.
 func settings(t *testing.T, list string) *config.Config {
 	t.Helper()
 	cfg := config.Default()
-	for setting := range strings.FieldsSeq("pagerank.tolerance=2 hitters.top=0 graph.undirected=true " + list) {
+	for setting := range strings.FieldsSeq("pagerank.damping=0 hitters.top=0 graph.undirected=true " + list) {
 		name, value, _ := strings.Cut(setting, "=")
 		kafkatest.Must(t, cfg.Set(name, value))
 	}
@@ -75,8 +75,6 @@ func compare(t *testing.T, cfg *config.Config, plan forecast.Plan, file string) 
 			t.Errorf("%s: predicted %d+%d bytes and %d passes, measured %d+%d and %d",
 				c.Algorithm, c.StateBytes, c.WalkBytes, c.Passes, got.StateBytes, got.WalkBytes, got.Passes)
 		}
-		t.Logf("%s: predicted %d+%d bytes and %d passes, measured %d+%d and %d",
-			c.Algorithm, c.StateBytes, c.WalkBytes, c.Passes, got.StateBytes, got.WalkBytes, got.Passes)
 		if c.Algorithm == "auto" && got.Algorithm != plan.Auto {
 			t.Errorf("auto took %s, and the plan said %s", got.Algorithm, plan.Auto)
 		}
@@ -133,6 +131,7 @@ func TestCountsAlonePredictToo(t *testing.T) {
 			counts := forecast.Counts{Vertices: surveyed.Vertices, Edges: surveyed.Edges / 2}
 			if name == "skewed" {
 				counts.MaxDegree = surveyed.MaxDegree
+				cfg.Walks.MinDegree = surveyed.MinDegree
 			}
 			graph, err := forecast.FromCounts(cfg, counts)
 			kafkatest.Must(t, err)

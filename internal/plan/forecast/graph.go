@@ -37,7 +37,7 @@ type Counts struct {
 }
 
 // The state of a graph with integer ids, beside its edges.
-const fixedBytes, vertexBytes = 100_000, 24
+const fixedBytes, vertexBytes = 270_000, 28
 
 // FromCounts takes every edge to weigh 1, and the degrees to follow a power law from walks.min-degree
 // up to MaxDegree.

@@ -64,7 +64,7 @@ func TestTheChoiceFollowsTheLimits(t *testing.T) {
 		"walks.min-degree=5000 epoch.max-passes=1": "sparse",
 		"walks.independent=true":                   "undirected",
 		"walks.q=2 epoch.max-passes=2":             "in-memory",
-		"walks.independent=true walks.count=1000 walks.length=10000 state.budget=200MiB epoch.max-passes=1000": "stitch",
+		"walks.independent=true walks.count=1000 walks.length=10000 state.budget=400MiB epoch.max-passes=1000": "stitch",
 	} {
 		cfg := settings(t, limits)
 		graph, err := forecast.FromCounts(cfg, forecast.Counts{Vertices: 10_000, Edges: 25_000_000})

@@ -40,7 +40,8 @@ func FromFiles(ctx context.Context, cfg *config.Config, paths []string, notices 
 func trialOf(cfg *config.Config) *config.Config {
 	trial, defaults := *cfg, config.Default()
 	trial.PageRank, trial.Estimates, trial.Hitters = defaults.PageRank, defaults.Estimates, config.Hitters{}
-	trial.PageRank.Tolerance, trial.Epoch.MaxPasses, trial.Passes.Source, trial.State.Budget = 2, trialPasses, "playback", 0
+	// Without damping, PageRank takes no work and no pass.
+	trial.PageRank.Damping, trial.Epoch.MaxPasses, trial.Passes.Source, trial.State.Budget = 0, trialPasses, "playback", 0
 	w := &trial.Walks
 	w.Algorithm, w.Independent, w.PerVertex, w.MinDegree, w.Q = walk.Auto, true, 0, 0, 1
 	w.Length = min(w.Length, trialSteps/8)
