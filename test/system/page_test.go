@@ -26,7 +26,7 @@ func (b browser) search(id string) {
 
 func TestPageFollowsTheService(t *testing.T) {
 	t.Parallel()
-	s := startService(t)
+	s := startService(t, "--estimates.return-steps", "2")
 	b := openPage(t, s.address)
 	b.expect(`/No events yet|The graph is empty/.test(document.body.innerText)`)
 	b.look("empty")
@@ -39,6 +39,7 @@ func TestPageFollowsTheService(t *testing.T) {
 	b.sees("#edges", "→")
 	b.sees("#walks", "→")
 	b.sees("#rejects", "<b>not an event</b>")
+	b.sees("#estimates", "return-probability")
 	b.sees("#workers", "alone")
 
 	// The keyboard's focus outlives the updates.
@@ -101,6 +102,18 @@ func TestPageAsksForItsToken(t *testing.T) {
 	b.sees("#ranks", "hub")
 }
 
+func TestPageOfAWorkerSaysWhatItCannotAnswer(t *testing.T) {
+	t.Parallel()
+	s := startService(t, "--cluster.group", "workers", "--cluster.partitions", "2")
+	s.send(community()...)
+	b := openPage(t, s.address)
+	b.sees("#ranks", "loner")
+	b.search("hub")
+	b.sees("#vertex-facts", "Rank")
+	b.sees("#vertex-message", "whole graph")
+	b.look("worker")
+}
+
 // The real service catches up too quickly to be watched, so a proxy holds it in that state.
 func TestPageSaysThatItIsCatchingUp(t *testing.T) {
 	t.Parallel()
@@ -122,7 +135,7 @@ func TestPageSaysThatItIsCatchingUp(t *testing.T) {
 	b.look("catching-up")
 }
 
-// With -screenshots, page.png is the README's picture.
+// With -screenshots, the top of page.png is the README's picture.
 func TestPageOfTheDemo(t *testing.T) {
 	t.Parallel()
 	address := freeAddress(t)
@@ -133,9 +146,9 @@ func TestPageOfTheDemo(t *testing.T) {
 	b.sees("#movers .halves > :first-child", "crypto_bot")
 	b.sees("#rejects", "dst is missing")
 	b.sees("#ranks tbody tr:first-child", "crypto_bot")
+	b.sees("#movers .halves > :last-child", "crypto_bot")
 	b.do(chromedp.Click(chromedp.CSS(`#ranks a[title="birch"]`)))
 	b.sees("#vertex-walks", "random walks")
-	b.sees("#movers .halves > :last-child", "crypto_bot")
 	b.look("page")
 	b.prefer("dark")
 	b.look("page-dark")
