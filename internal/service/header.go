@@ -24,8 +24,9 @@ type progress struct {
 	Events, Rejected int64
 	// Rejects are those not yet published.
 	Rejects []schemas.Reject
-	// Truncated is set once the operator has let it go on from a log shorter than an epoch had covered.
+	// Truncated is set once the operator has let it go on from a log with less than an epoch had covered.
 	Truncated bool
+	Recount   recount
 }
 
 func (p *progress) partial() bool { return p.Truncated || p.Cut.Partial() }
@@ -37,6 +38,7 @@ type Header struct {
 	Events    int64           `json:"events"`
 	Rejected  int64           `json:"rejected"`
 	Truncated bool            `json:"truncated,omitempty"`
+	Recount   recount         `json:"recount,omitzero"`
 	Cut       consumer.Cut    `json:"cut"`
 	Engine    engine.Manifest `json:"engine"`
 }

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -52,6 +53,7 @@ func newLoop(s *service, from progress) *loop {
 	}
 	l.hold(from.Rejects)
 	l.count(0, 0)
+	l.progress.Recount = l.startRecount(from.Recount)
 	return l
 }
 
@@ -138,7 +140,7 @@ func (l *loop) ingest(delivery *consumer.Delivery) error {
 	l.hold(delivery.Rejects)
 	l.count(delivery.Taken, int64(len(delivery.Rejects)))
 	l.unsaved = true
-	return err
+	return cmp.Or(l.checkRecount(delivery), err)
 }
 
 func (l *loop) count(events, rejected int64) {

@@ -116,6 +116,7 @@ func run(ctx context.Context, cfg *config.Config, options Options) (err error) {
 		return err
 	}
 	defer func() { s.reader.Close() }()
+	s.warnOfCompaction(ctx, client)
 	if s.publisher, err = s.openPublisher(ctx, client, decoding.Registry); err != nil {
 		return err
 	}

@@ -106,7 +106,7 @@ func load(saved checkpoint.Saved, cfg *config.Config, options engine.Options) (r
 	if err != nil {
 		return nil, from, err
 	}
-	from = progress{Cut: header.Cut, Events: header.Events, Rejected: header.Rejected, Truncated: header.Truncated}
+	from = progress{Cut: header.Cut, Events: header.Events, Rejected: header.Rejected, Truncated: header.Truncated, Recount: header.Recount}
 	err = saved.Load(func(body io.Reader) (err error) {
 		if from.Rejects, err = readRejects(body); err == nil {
 			restored, err = engine.Restore(cfg, options, header.Engine, body)
@@ -134,7 +134,7 @@ func (s *store) write(cut *engine.Cut, at progress) error {
 	}
 	header, err := json.Marshal(Header{
 		Version: headerVersion, Time: time.Now().UTC(), Engine: manifest,
-		Cut: at.Cut, Events: at.Events, Rejected: at.Rejected, Truncated: at.Truncated,
+		Cut: at.Cut, Events: at.Events, Rejected: at.Rejected, Truncated: at.Truncated, Recount: at.Recount,
 	})
 	if err != nil {
 		return err
