@@ -7,6 +7,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/edgewalk/edgewalk/config"
 	"github.com/edgewalk/edgewalk/internal/exact"
 	"github.com/edgewalk/edgewalk/internal/kafkatest"
 	"github.com/edgewalk/edgewalk/schemas"
@@ -114,10 +115,11 @@ func (p *Pipeline) Check(o *Output) error {
 	}
 	var before []schemas.Offset
 	var rejects int64
+	cfg := p.Config()
 	for i, e := range o.Epochs {
 		err := checkSequence(e, int64(i+1), before)
 		if err == nil && e.Epoch.Epoch > p.audited {
-			err = p.checkAnswers(e)
+			err = p.checkAnswers(e, cfg)
 		}
 		if err != nil {
 			return fmt.Errorf("epoch %d: %w", e.Epoch.Epoch, err)
@@ -158,8 +160,8 @@ func checkSequence(e *Epoch, number int64, before []schemas.Offset) error {
 	return nil
 }
 
-func (p *Pipeline) checkAnswers(e *Epoch) error {
-	want := p.truthAt(e.Offsets)
+func (p *Pipeline) checkAnswers(e *Epoch, cfg *config.Config) error {
+	want := p.truthAt(e.Offsets, cfg.Input.Window.Milliseconds())
 	maps.Copy(p.rejects, want.rejects)
 	if e.Events != want.events || e.Rejected != int64(len(want.rejects)) {
 		return fmt.Errorf("it has %d events and %d rejects, not %d and %d", e.Events, e.Rejected, want.events, len(want.rejects))
@@ -167,7 +169,6 @@ func (p *Pipeline) checkAnswers(e *Epoch) error {
 	if e.Vertices != int64(len(want.graph)) {
 		return fmt.Errorf("it has %d vertices, not %d", e.Vertices, len(want.graph))
 	}
-	cfg := p.Config()
 	if distance := exact.Distance(e.Ranks, want.graph.PageRank(cfg.PageRank.Damping)); distance > e.ErrorBound+1e-11 {
 		return fmt.Errorf("its ranks are off by %g, with a bound of %g", distance, e.ErrorBound)
 	}

@@ -160,7 +160,7 @@ type truth struct {
 	rejects map[string]bool
 }
 
-func (p *Pipeline) truthAt(cut []schemas.Offset) truth {
+func (p *Pipeline) truthAt(cut []schemas.Offset, window int64) truth {
 	ends := map[int32]int64{}
 	for _, end := range cut {
 		ends[end.Partition] = end.Offset
@@ -186,7 +186,6 @@ func (p *Pipeline) truthAt(cut []schemas.Offset) truth {
 		}
 		taken = slices.Collect(maps.Values(rows))
 	}
-	window := p.Config().Input.Window.Milliseconds()
 	var events []exact.Event
 	for _, r := range taken {
 		if window == 0 || r.Time > newest-window {
