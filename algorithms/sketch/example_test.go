@@ -2,6 +2,7 @@ package sketch_test
 
 import (
 	"fmt"
+	"log"
 
 	"github.com/edgewalk/edgewalk/algorithms/sketch"
 )
@@ -17,6 +18,27 @@ func ExampleL0() {
 	sample := s.Recover()
 	fmt.Println(len(sample.Entries), "keys, horizon", sample.Horizon)
 	// Output: 3 keys, horizon +Inf
+}
+
+// A delete on one machine cancels an insert on another.
+func ExampleL0_Merge() {
+	here, there := sketch.NewL0(1, 16), sketch.NewL0(1, 16)
+	here.Update(7, 1)
+	here.Update(8, 1)
+	there.Update(8, -1)
+	data, err := there.MarshalBinary()
+	if err != nil {
+		log.Fatal(err)
+	}
+	var received sketch.L0
+	if err := received.UnmarshalBinary(data); err != nil {
+		log.Fatal(err)
+	}
+	if err := here.Merge(&received); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(here.Recover().Entries)
+	// Output: [{7 1}]
 }
 
 func ExampleL1() {
