@@ -29,8 +29,7 @@ func (s shape) pageRankOf(letter byte, damping float64) (total float64) {
 	return total
 }
 
-// The graphs are small, so that the luck of the order outweighs that of the trials. Of 50 intervals at
-// 99%, more than 5 miss about once in 100,000 choices of seed.
+// Of 50 intervals at 99%, more than 5 miss about once in 100,000 choices of seed.
 func TestIntervalsCoverTheTruthOverManyOrders(t *testing.T) {
 	t.Parallel()
 	const damping, streams, mostMisses = 0.25, 50, 5
@@ -59,6 +58,27 @@ func TestIntervalsCoverTheTruthOverManyOrders(t *testing.T) {
 				t.Fail()
 			}
 		})
+	}
+}
+
+// Here many walks share a few edges. An interval that took them for independent would be far too narrow.
+func TestIntervalsCountTheLuckOfTheOrder(t *testing.T) {
+	t.Parallel()
+	const streams = 12
+	edges, truth := lollipop.copies(15), lollipop.returnProbability(2)
+	var misses, naiveMisses int
+	for seed := range uint64(streams) {
+		result := sample(t, randomorder.Options{Seed: seed, Count: 300, Length: 2}, shuffled(seed, edges)).Result()
+		i := result.ReturnProbability(2)
+		if truth < i.Low || truth > i.High {
+			misses++
+		}
+		if hoeffding := math.Sqrt(math.Log(200) / float64(2*len(result.Walks))); math.Abs(i.Value-truth) > hoeffding {
+			naiveMisses++
+		}
+	}
+	if t.Logf("%d misses, and %d naive ones", misses, naiveMisses); misses > 2 || naiveMisses <= 2 {
+		t.Fail()
 	}
 }
 
