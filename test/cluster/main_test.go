@@ -82,7 +82,7 @@ func (g *group) add(count int) {
 }
 
 func (g *group) remove(worker *servicetest.Process) {
-	g.workers = slices.DeleteFunc(g.workers, func(w *servicetest.Process) bool { return w == worker })
+	g.workers = slices.DeleteFunc(slices.Clone(g.workers), func(w *servicetest.Process) bool { return w == worker })
 }
 
 func (g *group) checkAlive() {
