@@ -159,6 +159,7 @@ func (in *ingest) run() (err error) {
 		case records := <-in.arrivals:
 			err = in.apply(records)
 		case <-ticker.C:
+			in.metrics.SetLag(in.reader.Lag())
 			err = in.commit()
 		case job := <-in.jobs:
 			job()

@@ -88,7 +88,6 @@ func (s *session) poll(due bool) (all standing, err error) {
 	for _, other := range standings {
 		all.add(other)
 	}
-	s.metrics.SetLag(own.Lag)
 	s.status.Store(&web.Status{
 		Ready: s.ingest.reader.Connected(), CatchingUp: !s.shown && all.Lag > 0,
 		Events: all.Events, Rejected: all.Rejected, Lag: all.Lag, Workers: s.seat.Workers,

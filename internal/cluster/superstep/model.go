@@ -1,12 +1,9 @@
 package superstep
 
 import (
-	"encoding/binary"
 	"math"
-	"slices"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
-	"github.com/edgewalk/edgewalk/internal/cluster/wire"
 )
 
 // maxSweeps bounds the sweeps of one superstep, so that no worker keeps the others waiting for long.
@@ -27,6 +24,8 @@ type model struct {
 	// norm is the whole residual's, and drift bounds how far that is from the true one's.
 	norm, drift float64
 	supersteps  int
+	// proof is the precision of the mass that the bound rests on.
+	proof precision
 }
 
 func (h *hub) spread(to []float64, amount float64) {
@@ -70,49 +69,6 @@ func (m *model) teleport(to []float64, amount float64) {
 	}
 }
 
-// precision is how many bytes a value of mass takes in a message.
-type precision int
-
-const (
-	roughly precision = 4
-	exactly precision = 8
-)
-
-// deliver moves the mass in remote slots to its owners, and replaces each of sums by its total.
-func (m *model) deliver(size precision, sums ...*float64) error {
-	m.supersteps++
-	var head []byte
-	for _, sum := range sums {
-		head, *sum = wire.AppendFloat(head, *sum), 0
-	}
-	return m.mesh.Exchange(func(to int) []byte {
-		mass := m.residual[m.remote[to]:m.remote[to+1]]
-		message := slices.Grow(slices.Clip(head), len(mass)*int(size))
-		for _, amount := range mass {
-			if size == exactly {
-				message = wire.AppendFloat(message, amount)
-			} else {
-				message = binary.LittleEndian.AppendUint32(message, math.Float32bits(float32(amount)))
-			}
-		}
-		clear(mass)
-		return message
-	}, func(from int, r *wire.Reader) {
-		for _, sum := range sums {
-			*sum += r.Float()
-		}
-		slots := m.incoming[from]
-		mass := r.Take(len(slots) * int(size))
-		for i := range len(mass) / int(size) {
-			if size == exactly {
-				m.residual[slots[i]] += math.Float64frombits(binary.LittleEndian.Uint64(mass[8*i:]))
-			} else {
-				m.residual[slots[i]] += float64(math.Float32frombits(binary.LittleEndian.Uint32(mass[4*i:])))
-			}
-		}
-	})
-}
-
 // measure makes x a distribution, and computes its residual afresh.
 func (m *model) measure() error {
 	clear(m.residual)
@@ -124,7 +80,7 @@ func (m *model) measure() error {
 			jump -= m.damping * score
 		}
 	}
-	if err := m.deliver(exactly, &total, &jump); err != nil {
+	if err := m.deliver(m.proof, &total, &jump); err != nil {
 		return err
 	}
 	m.teleport(m.residual, jump)
@@ -159,7 +115,7 @@ func (m *model) superstep() error {
 			break
 		}
 	}
-	if err := m.deliver(roughly, &added, &jump); err != nil {
+	if err := m.deliver(half, &added, &jump); err != nil {
 		return err
 	}
 	m.teleport(m.residual, jump)
@@ -185,7 +141,10 @@ func (m *model) rescale(total float64) error {
 		m.x[slot] *= factor
 		m.residual[slot] = m.residual[slot]*factor + (1-factor)*offset
 	}
-	m.norm, m.drift = norm(m.residual[:m.owned()]), 0
+	for slot := m.owned(); slot < len(m.residual); slot++ {
+		m.residual[slot] *= factor
+	}
+	m.norm, m.drift = norm(m.residual), 0
 	for i := range m.hubs {
 		m.drift += m.damping * m.hubs[i].distance * math.Abs(m.x[len(m.sources)+i]-m.frozenRanks[i])
 	}

@@ -50,8 +50,14 @@ func (r *Ranks) Best(limit int) (int, func(i int) schemas.Rank) {
 	}
 }
 
-// maxStalls is how many poor passes in a row it takes to stop trusting the stand-ins.
-const maxStalls = 3
+const (
+	// maxStalls is how many poor passes in a row it takes to stop trusting the stand-ins.
+	maxStalls = 3
+	// warmShare is how much of the rank must be known from the last epoch for a pass to come first.
+	warmShare = 0.9
+	// singleRounding bounds what single precision does to a measure and a pass, whose mass is about 1 and 2.
+	singleRounding = 0x1p-21
+)
 
 // Rank computes PageRank. The graph must not be empty.
 func (v *View) Rank(o RankOptions) (*Ranks, error) {
@@ -63,8 +69,11 @@ func (v *View) Rank(o RankOptions) (*Ranks, error) {
 			return result, err
 		}
 	}
-	m.warmStart(o.Start)
-	err := m.certify(o, result)
+	known := m.warmStart(o.Start)
+	if err := m.mesh.Sum(&known); err != nil {
+		return nil, err
+	}
+	err := m.certify(o, known > warmShare, result)
 	result.scores, result.Supersteps = m.x, m.supersteps
 	return result, err
 }
@@ -86,29 +95,41 @@ func (m *model) setHomes(names []string) (unknown []string, err error) {
 	return unknown, err
 }
 
-// warmStart begins from earlier scores, and gives each home at least what teleports bring it.
-func (m *model) warmStart(start *Ranks) {
+// warmStart begins from earlier scores, and gives each home at least what teleports bring it. It
+// returns how much rank it took over.
+func (m *model) warmStart(start *Ranks) (known float64) {
 	m.x, m.offset, m.residual = make([]float64, m.owned()), make([]float64, m.owned()), make([]float64, len(m.keys))
 	m.frozenRanks = make([]float64, len(m.hubs))
 	m.teleport(m.x, 1-m.damping)
 	if start == nil {
-		return
+		return 0
 	}
 	for i, score := range start.scores {
 		if slot, ok := m.find(start.ids.Ends[i], start.ids.Text); ok {
-			m.x[slot] = max(m.x[slot], score)
+			m.x[slot], known = max(m.x[slot], score), known+score
 		}
 	}
+	return known
 }
 
 // certify decides from sums alone, so all workers take the same turns.
-func (m *model) certify(o RankOptions, result *Ranks) error {
+func (m *model) certify(o RankOptions, warm bool, result *Ranks) error {
 	// No sum has more terms than there are vertices, and all terms together come to at most 8.
 	rounding := 16 * float64(m.Vertices+16) * 0x1p-53
+	if m.proof = double; o.Tolerance*(1-o.Damping) > 100*singleRounding {
+		m.proof, rounding = single, rounding+singleRounding
+	}
 	allowed := max(o.Tolerance*(1-o.Damping)-rounding, rounding)
 	// afterPass is the true residual that the last pass showed, and unaided the last one since.
 	afterPass, unaided := math.Inf(1), math.Inf(1)
 	justPassed, stalls := false, 0
+	// Without a pass, good ranks would first be solved into those of the stand-ins.
+	if warm && o.Passes > 0 && m.Hubs > 0 {
+		if err := m.pass(); err != nil {
+			return err
+		}
+		result.Passes, justPassed = 1, true
+	}
 	for {
 		if err := m.measure(); err != nil {
 			return err
@@ -123,7 +144,7 @@ func (m *model) certify(o RankOptions, result *Ranks) error {
 			}
 			afterPass, unaided = m.norm, math.Inf(1)
 		}
-		settled := m.norm <= 2*m.enough(allowed) || m.norm > unaided/1.01
+		settled := m.norm <= 2*m.enough(allowed, canPass) || m.norm > unaided/1.01
 		switch {
 		case m.norm+m.drift <= allowed, !canPass && (settled || stalls >= maxStalls), settled && justPassed:
 			return nil
@@ -133,7 +154,7 @@ func (m *model) certify(o RankOptions, result *Ranks) error {
 				m.x[slot] += m.residual[slot]
 			}
 		case !settled:
-			if err := m.solve(allowed, &unaided); err != nil {
+			if err := m.solve(allowed, canPass, &unaided); err != nil {
 				return err
 			}
 			if justPassed = false; !canPass || m.norm+m.drift <= allowed || m.norm > m.drift {
@@ -147,13 +168,19 @@ func (m *model) certify(o RankOptions, result *Ranks) error {
 	}
 }
 
-// enough is the residual that no longer matters beside the tolerance or the drift.
-func (m *model) enough(allowed float64) float64 { return max(allowed/4, m.drift/100) }
+// enough is the residual that no longer matters beside the tolerance or the drift. Before a pass a
+// rough answer will do: solving ten times closer saved none, and took a fifth more supersteps.
+func (m *model) enough(allowed float64, canPass bool) float64 {
+	if canPass {
+		return max(allowed/4, m.drift/10)
+	}
+	return max(allowed/4, m.drift/100)
+}
 
 // solve runs supersteps on the model, and notes the residual that it began with.
-func (m *model) solve(allowed float64, began *float64) error {
-	// Their messages have 24 bits, so the residual must be measured again after five digits.
-	for *began = m.norm; m.norm > max(m.enough(allowed), *began*1e-5); {
+func (m *model) solve(allowed float64, canPass bool, began *float64) error {
+	// Rounding gathers in the residual, so it is measured again after five digits.
+	for *began = m.norm; m.norm > max(m.enough(allowed, canPass), *began*1e-5, 0.98*allowed-m.drift); {
 		if err := m.superstep(); err != nil {
 			return err
 		}
@@ -188,7 +215,7 @@ func (m *model) pass() error {
 	if err != nil {
 		return err
 	}
-	err = m.deliver(exactly)
+	err = m.deliver(m.proof)
 	copy(m.offset, flow)
 	return err
 }

@@ -85,6 +85,7 @@ func TestRanksAreCertifiedOnEveryShape(t *testing.T) {
 				c := newCrew(t, workers, shard.Options{Options: small})
 				c.layout.Keyed = workers == 3
 				c.apply(events...).certify(certified, nil)
+				c.certify(RankOptions{Damping: 0.85, Tolerance: 1e-3, Passes: 99}, nil)
 				c.certify(RankOptions{Damping: 0.97, Tolerance: 1e-5, Passes: 600}, nil)
 				c.certify(RankOptions{Damping: 0.5, Tolerance: 1e-8, Passes: 99, Personalize: []string{events[len(events)-1].Dst, "0", "nobody"}}, nil)
 			})
@@ -110,7 +111,7 @@ func TestRanksFollowAGraphThatGrowsAndEmpties(t *testing.T) {
 	for part := range slices.Chunk(events, 2000) {
 		ranks = c.apply(part...).certify(certified, ranks)
 	}
-	if cold, warm := c.certify(certified, nil)[0], c.certify(certified, ranks)[0]; warm.Supersteps >= cold.Supersteps {
+	if cold, warm := c.certify(certified, nil)[0], c.certify(certified, ranks)[0]; 4*warm.Supersteps > cold.Supersteps {
 		t.Errorf("%d supersteps from the last ranks, and %d from nothing", warm.Supersteps, cold.Supersteps)
 	}
 	// Numbers in the table are freed, and then taken by other names.
