@@ -41,15 +41,15 @@ func (c *crew) walk(truth exact.Graph, o WalkOptions) (walks []schemas.Walk, spe
 	return walks, spent
 }
 
-// mixed is an undirected graph in which ten hubs have edges to each other and to thirty rows.
+// mixed is an undirected graph in which twenty hubs have edges to each other and to sixty rows.
 func mixed() (events []exact.Event) {
 	random := rand.New(rand.NewPCG(1, 0))
 	name := func(v int) string { return fmt.Sprint([]string{"", "v"}[v%2], v) }
-	for a := range 10 {
-		for b := a; b < 40; b++ {
+	for a := range 20 {
+		for b := a; b < 80; b++ {
 			if weight := 1 + random.Int64N(4); b == a {
 				events = append(events, edge(name(a), name(a), weight))
-			} else if b < 10 || (a+b)%3 == 0 {
+			} else if b < 20 || (a+b)%4 == 0 {
 				events = append(events, edge(name(a), name(b), weight), edge(name(b), name(a), weight))
 			}
 		}
@@ -79,8 +79,8 @@ func surprise(steps map[string]map[string]float64, truth exact.Graph, weighted b
 	return (math.Cbrt(statistic/freedom) - 1 + spread) / math.Sqrt(spread)
 }
 
-// Each trial has its own sketches and so few walks that the live samples serve about half of the steps.
-// The significance is 1e-4 a case.
+// Each trial has its own sketches. Most have so few walks that the live samples serve much of them; the
+// others have so many that walkers queue for playback. The significance is 1e-4 a case.
 func TestStepsFollowTheExactDistribution(t *testing.T) {
 	const critical = 3.72
 	events := mixed()
@@ -97,7 +97,11 @@ func TestStepsFollowTheExactDistribution(t *testing.T) {
 					options := small
 					options.Seed, options.Weighted = seed, weighted
 					c := newCrew(t, 3, shard.Options{Options: options}).apply(events...)
-					walks, _ := c.walk(truth, WalkOptions{Algorithm: algorithm, Seed: seed, Count: 12, Length: 20, Weighted: weighted, Playbacks: 4})
+					o := WalkOptions{Algorithm: algorithm, Seed: seed, Count: 12, Length: 30, Weighted: weighted, Playbacks: 4}
+					if seed%3 == 0 {
+						o.Count, o.Length = 1000, 2
+					}
+					walks, _ := c.walk(truth, o)
 					for _, w := range walks {
 						if w.End != "complete" {
 							t.Fatalf("%+v", w)
@@ -136,9 +140,9 @@ func TestRoundsFollowTheLengthOfWalksAndNotTheirNumber(t *testing.T) {
 
 func TestStartsAreTakenInTurnAndWalksRunOutWithoutPlayback(t *testing.T) {
 	c := newCrew(t, 3, shard.Options{Options: small}).apply(mixed()...)
-	walks, spent := c.walk(exact.GraphOf(c.events), WalkOptions{Algorithm: walk.OnePass, Count: 100, Length: 30, Starts: []string{"v1", "nobody", "12"}})
+	walks, spent := c.walk(exact.GraphOf(c.events), WalkOptions{Algorithm: walk.OnePass, Count: 100, Length: 30, Starts: []string{"v1", "nobody", "22"}})
 	for i, w := range walks {
-		if w.Path[0] != []string{"v1", "12"}[i%2] {
+		if w.Path[0] != []string{"v1", "22"}[i%2] {
 			t.Fatalf("walk %d starts at %s", i, w.Path[0])
 		}
 	}
