@@ -52,11 +52,14 @@ func Samples(options Options, furtherPasses int) int {
 		o.Count = o.PerVertex
 	}
 	samples := o.liveDraws(o.Algorithm)
+	if o.Algorithm == Sparse && o.MinDegree > 0 && furtherPasses <= 0 {
+		samples = max(samples, o.unspoiledSamples())
+	}
 	if o.Algorithm == Auto && furtherPasses <= 0 && o.Count > 0 {
 		// A walk comes back to a hub on every other step at most, but for self-loops.
 		samples = o.liveDraws(OnePass) / 2
 		if o.MinDegree > 0 && !o.Weighted {
-			samples = min(samples, o.liveDraws(Sparse))
+			samples = min(samples, max(o.liveDraws(Sparse), o.unspoiledSamples()))
 		}
 		if o.Undirected && o.PerVertex == 0 {
 			samples = min(samples, o.liveDraws(Undirected))

@@ -69,9 +69,9 @@ func (m model) draws(h HubClass, walks float64) float64 {
 // needsClocks reports whether more than a first draw is likely to be taken from a hub that is visited.
 func (m model) needsClocks(h HubClass, walks float64) bool { return walks > 1 || m.draws(h, walks) > 2 }
 
-// fallsShort is the chance that a live sketch serves fewer draws. It is a fit to sketches of 2 to 200
-// samples: a small one has a long tail, since two keys can spoil a level.
+// fallsShort is the chance that a live sketch serves fewer draws. Its first term is a fit to sketches
+// of 2 to 200 samples.
 func (m model) fallsShort(draws float64) float64 {
 	median := m.recovered()
-	return min(1, math.Pow(max(draws-0.5, 0)/median, 2*math.Sqrt(median)/3)/2)
+	return min(1, max(math.Pow((draws-0.5)/median, 2*math.Sqrt(median)/3)/2, spoiled(draws-0.5, float64(m.shape.Samples))))
 }

@@ -55,6 +55,32 @@ func TestAKeptPromiseIsNotReportedAtManyHubs(t *testing.T) {
 	}
 }
 
+// A long walk meets enough sketches that 2L/d samples would leave most walks exhausted.
+func TestSparseFinishesLongWalksInOnePass(t *testing.T) {
+	const degree = 400
+	o := Options{Algorithm: Sparse, Count: 1, Length: 2000, MinDegree: degree}
+	exhausted := func(samples int) (count int) {
+		for seed := range uint64(6) {
+			live, hubs := graph.NewSet(degree), make([]graph.Hub, degree)
+			for v := range graph.Vertex(degree) {
+				live.Add(v)
+				hubs[v] = graph.NewHub(v, graph.Options{Seed: seed, Samples: samples})
+				for target := range graph.Vertex(degree) {
+					hubs[v].Update(target, graph.Unit)
+				}
+			}
+			job, _ := New(graph.NewCut(degree, live, make([]graph.Block, degree/graph.BlockSize+1), hubs), o)
+			job.Advance(graph.Offer{})
+			_, end := job.Walk(0)
+			count += bit(end == Exhausted)
+		}
+		return count
+	}
+	if alone, refilled := exhausted(Samples(o, 0)), exhausted(Samples(o, 1)); alone > 1 || refilled < 3 {
+		t.Errorf("of 6 walks, %d ran out on sketches sized for one pass, and %d on those sized for more", alone, refilled)
+	}
+}
+
 func TestTheLeastDegreeIsFound(t *testing.T) {
 	cut, _ := complete(200, graph.Unit, 1)
 	if job, _ := New(cut, Options{}); job.minDegree() != 200 {

@@ -1,5 +1,7 @@
 package walk
 
+import "math"
+
 // Sparse is from Efremenko, Kol, Saxena and Zhang, "Universally Optimal Streaming Algorithm for
 // Random Walks in Dense Graphs".
 //
@@ -12,6 +14,24 @@ package walk
 // needs the constant.
 func sparseDraws(o *Options, degree int) float64 {
 	return 2*o.sharers()*float64(o.Length)*(1/float64(degree)+o.Restart) + 6
+}
+
+// spoiled is the chance that a sketch gives back fewer than so many draws because two keys of a level
+// share all four of their cells. It falls only as a power of the sketch's size.
+func spoiled(draws, samples float64) float64 {
+	cells := max(12, 0.7*samples+math.Sqrt(11*samples))
+	return 2 * draws * draws / 3 / math.Pow(cells/4, 4)
+}
+
+// unspoiledSamples is the size at which one walk in fifty meets a spoiled sketch. A long walk meets so
+// many that this is above 2L/d, which matters only if no pass can take it further.
+func (o *Options) unspoiledSamples() float64 {
+	draws := max(o.sharers()*float64(o.Length)/float64(o.MinDegree), 1)
+	samples := 1.0
+	for o.sharers()*float64(o.Length)/draws*spoiled(draws, samples) > 0.02 {
+		samples += 1 + math.Floor(samples/16)
+	}
+	return samples
 }
 
 func (j *Job) prepareSparse() {
