@@ -67,6 +67,7 @@ type Store struct {
 	// These are reused from one piece of work to the next.
 	batch   *pebble.Batch
 	out     changes
+	lookup  lookup
 	writes  []rowWrite
 	order   []int
 	arena   []byte

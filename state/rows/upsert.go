@@ -6,8 +6,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"slices"
-
-	"github.com/cockroachdb/pebble/v2"
 )
 
 // rowWrite is a row's key, arena[key:value], and its new value, arena[value:end]. An empty value
@@ -44,8 +42,7 @@ func (s *Store) queue(table int, in *Events, i int) {
 	s.writes = append(s.writes, w)
 }
 
-// writeQueued applies the last queued write to each row. In order of key, one iterator serves all
-// the lookups and moves only forward.
+// writeQueued applies the last queued write to each row.
 func (s *Store) writeQueued(emit Emit) error {
 	key := func(w rowWrite) []byte { return s.arena[w.key:w.value] }
 	slices.SortFunc(s.writes, func(a, b rowWrite) int {
@@ -56,22 +53,16 @@ func (s *Store) writeQueued(emit Emit) error {
 	})
 	s.writes = slices.CompactFunc(s.writes, func(a, b rowWrite) bool { return bytes.Equal(key(a), key(b)) })
 	for rest := s.writes; len(rest) > 0; {
-		err := s.piece(emit, func() error {
-			stored, err := s.db.NewIter(&pebble.IterOptions{UseL6Filters: true})
-			if err != nil {
-				return err
-			}
-			for ; err == nil && len(rest) > 0 && !s.out.isFull(); rest = rest[1:] {
-				old, isRecent := s.recent.get(key(rest[0]))
-				if !isRecent && stored.SeekPrefixGE(key(rest[0])) {
-					old = stored.Value()
-				}
-				// The next seek would forget an error, and the row would pass for a new one.
-				if err = stored.Error(); err == nil {
-					err = s.replace(key(rest[0]), old, s.arena[rest[0].value:rest[0].end])
+		err := s.piece(emit, func() (err error) {
+			for err == nil && len(rest) > 0 && !s.out.isFull() {
+				// A write makes up to two changes, and what is found past the piece's end is wasted.
+				found := rest[:min(len(rest), findAtOnce, findAlone+(pieceChanges-len(s.out.weights))/2)]
+				err = s.lookup.find(s, found)
+				for i := 0; err == nil && i < len(found) && !s.out.isFull(); i, rest = i+1, rest[1:] {
+					err = s.replace(key(found[i]), s.lookup.old[i], s.arena[found[i].value:found[i].end])
 				}
 			}
-			return errors.Join(err, stored.Close())
+			return errors.Join(err, s.lookup.close())
 		})
 		if err != nil {
 			return err
