@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/edgewalk/edgewalk/algorithms/graph"
 )
 
@@ -67,6 +69,22 @@ func cliqueAndStar(clique, leaves int) family {
 		}
 		return append(targets, 0)
 	}}
+}
+
+// startingByDegree starts so many walks at the sources of random edges.
+func (f family) startingByDegree(walks int) family {
+	var targets []graph.Vertex
+	ends, edges := make([]int, f.vertices), 0
+	for v := range ends {
+		targets = f.out(v, targets[:0])
+		edges += len(targets)
+		ends[v] = edges
+	}
+	for i := range walks {
+		v, _ := slices.BinarySearch(ends, 1+hash(i, 0)%edges)
+		f.starts = append(f.starts, graph.Vertex(v))
+	}
+	return f
 }
 
 // sketched is a family as the live pass leaves it. It is also the source of further passes.

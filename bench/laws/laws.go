@@ -62,7 +62,14 @@ var laws = []law{
 	},
 	{
 		name: "undirected", against: "kt", paper: 0.5, cost: memory, values: series(64, 4, 4),
-		graph: "a clique of 4,096 with 4,096 leaves on one vertex; kt/8 walks of 8 steps",
+		graph: "a clique of 4,096 with 4,096 leaves on one vertex; kt/8 walks of 8 steps, starts by degree",
+		read: func(kt int) (reading, error) {
+			return ask{walk.Undirected, kt / 8, 8, 1, 0}.on(cliqueAndStar(1<<12, 1<<12).startingByDegree(kt / 8))
+		},
+	},
+	{
+		name: "undirected-uniform", against: "kt", paper: 0.5, cost: memory, values: series(64, 4, 4),
+		graph: "the same, with uniform starts, for which the paper claims nothing",
 		read: func(kt int) (reading, error) {
 			return ask{walk.Undirected, kt / 8, 8, 1, 0}.on(cliqueAndStar(1<<12, 1<<12))
 		},
