@@ -10,6 +10,7 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -55,6 +56,8 @@ type worker struct {
 	status  atomic.Pointer[web.Status]
 	topics  *logs.Topics
 	member  *group.Member
+	// joined is set once member is, for the page's requests.
+	joined atomic.Bool
 
 	// held is nil unless the next session can go on from it.
 	held   *holding
@@ -98,7 +101,7 @@ func (w *worker) run(ctx context.Context, onListen func(url string)) (err error)
 	defer w.folder.Close()
 	defer w.drop()
 
-	if w.web, err = web.Start(cfg.HTTP, w.metrics.Registry, func() web.Status { return *w.status.Load() }); err != nil {
+	if w.web, err = web.Start(cfg.HTTP, w.metrics.Registry, w.currentStatus); err != nil {
 		return err
 	}
 	defer w.web.Close(context.WithoutCancel(ctx))
@@ -119,6 +122,7 @@ func (w *worker) run(ctx context.Context, onListen func(url string)) (err error)
 		return err
 	}
 	defer w.member.Close()
+	w.joined.Store(true)
 	return w.serve()
 }
 
@@ -173,6 +177,14 @@ func (w *worker) serve() error {
 			w.member.Abandon(seat)
 		}
 	}
+}
+
+func (w *worker) currentStatus() web.Status {
+	status := *w.status.Load()
+	if w.joined.Load() {
+		status.Ready = cmp.Or(w.member.Trouble(), status.Ready)
+	}
+	return status
 }
 
 func (w *worker) notReady(cause error) {

@@ -50,6 +50,18 @@ func TestEveryFeedOutlastsWorkersAndRetention(t *testing.T) {
 	}
 }
 
+func TestKeyedRowsOutlastWorkers(t *testing.T) {
+	g := newTeam(t, "input.keyed-by-source=true", "input.semantics=upsert", "input.window=8s", "state.checkpoint-interval=1h")
+	g.add(3)
+	for range 3 {
+		g.settle(500)
+		g.stop(1)
+	}
+	g.add(1)
+	g.settle(100)
+	g.audit()
+}
+
 func TestAGroupTakesOverFromOneProcess(t *testing.T) {
 	t.Parallel()
 	for name, settings := range feeds {

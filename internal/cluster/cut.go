@@ -56,8 +56,7 @@ func (in *ingest) cut() (c *cut, err error) {
 		return nil, err
 	}
 	if c.frozen, err = in.held.store.Freeze(); err != nil {
-		in.held.lasts = false
-		return nil, err
+		return nil, in.check(err)
 	}
 	own, save := summary{StateBytes: c.frozen.Bytes, IDBytes: c.frozen.IDBytes}, in.wantsSave()
 	for _, sh := range in.held.shares {
@@ -142,7 +141,7 @@ func (in *ingest) alignWindow() error {
 		if !in.keyed {
 			in.out.put(sh.number, wire.Newest(in.announced))
 		} else if err := sh.rows.Expire(in.announced, in.direct(sh)); err != nil {
-			return err
+			return in.check(err)
 		}
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -28,8 +29,7 @@ type holding struct {
 	founded uint64
 	store   *shard.Store
 	shares  map[int32]*share
-	// lasts is set while it is exactly what the changes topic says up to each share's offset. A row
-	// store is not, being ahead of what was committed of its output; nor is keyed input.
+	// lasts is cleared while a snapshot is half loaded, and for good by an error in applying anything.
 	lasts bool
 
 	record wire.Record
@@ -75,20 +75,27 @@ func (w *worker) drop() {
 }
 
 // serves reports whether the holding can go on into a session that has these shares.
-func (h *holding) serves(book *ledger, shares []int32) bool {
-	kept := 0
-	for _, number := range shares {
-		if sh := h.shares[number]; sh != nil && sh.next >= book.snapshots[number].Tail {
-			kept++
+func (h *holding) serves(book *ledger, shares []int32, keyed bool) bool {
+	for number, sh := range h.shares {
+		switch saved := book.snapshots[number]; {
+		case !slices.Contains(shares, number), sh.next < saved.Tail:
+			return false
+		case keyed && sh.saved != saved:
+			// Another worker has had it, and may have rejected what this one would take.
+			return false
+		case sh.progress.Emitted > book.progress[number].Emitted:
+			// Output of its row store was lost with a transaction.
+			return false
 		}
 	}
-	return kept == len(h.shares) && h.founded == book.charter.Session
+	return h.founded == book.charter.Session
 }
 
 // restore loads the snapshot of each share that the worker does not hold already. The tails follow
 // as ordinary ingest.
 func (s *session) restore(book *ledger, shares []int32) error {
-	if s.held == nil || !s.held.serves(book, shares) {
+	keyed := s.cfg.Input.KeyedBySource
+	if s.held == nil || !s.held.serves(book, shares, keyed) {
 		s.drop()
 		if err := os.MkdirAll(s.workingDir(), 0o750); err != nil {
 			return err
@@ -100,7 +107,7 @@ func (s *session) restore(book *ledger, shares []int32) error {
 		s.held = &holding{founded: book.charter.Session, store: store, shares: map[int32]*share{}}
 	}
 	h := s.held
-	h.lasts = false
+	h.lasts, s.kept = false, len(h.shares)
 	for _, number := range shares {
 		sh := h.shares[number]
 		if sh == nil {
@@ -109,10 +116,13 @@ func (s *session) restore(book *ledger, shares []int32) error {
 			if err := s.load(sh, book.snapshots[number]); err != nil {
 				return err
 			}
+		} else if keyed {
+			// It is ahead of the ledger, which has only the snapshot's place in the input.
+			continue
 		}
 		sh.progress, sh.saved, sh.moved = book.progress[number], book.snapshots[number], false
 	}
-	h.lasts = !s.usesRows() && !s.cfg.Input.KeyedBySource
+	h.lasts = true
 	return nil
 }
 

@@ -3,8 +3,6 @@ package cluster
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"slices"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -12,10 +10,7 @@ import (
 	"github.com/edgewalk/edgewalk/consumer"
 	"github.com/edgewalk/edgewalk/internal/cluster/logs"
 	"github.com/edgewalk/edgewalk/internal/cluster/wire"
-	"github.com/edgewalk/edgewalk/internal/engine"
-	"github.com/edgewalk/edgewalk/internal/service"
 	"github.com/edgewalk/edgewalk/schemas"
-	"github.com/edgewalk/edgewalk/state/rows"
 )
 
 const (
@@ -59,6 +54,8 @@ func newIngest(s *session) (*ingest, error) {
 		in.notePublished(s.published.Offsets)
 	}
 	if in.keyed {
+		// The last session may have ended with a snapshot owed.
+		in.mustSave = s.kept > 0
 		return in, nil
 	}
 	from := map[int32]int64{}
@@ -155,7 +152,7 @@ func (in *ingest) run() (err error) {
 			if !open {
 				return cmp.Or(in.reader.Err(), context.Cause(in.ctx))
 			}
-			err = in.route(delivery)
+			err = in.check(in.route(delivery))
 		case records := <-in.arrivals:
 			err = in.apply(records)
 		case <-ticker.C:
@@ -185,105 +182,6 @@ func (in *ingest) do(job func() error) error {
 	case <-in.ctx.Done():
 		return context.Cause(in.ctx)
 	}
-}
-
-func (in *ingest) route(d *consumer.Delivery) error {
-	defer d.Release()
-	sh, batch, window := in.shareOf(d.Position.Partition), &d.Batch, in.cfg.Input.Window
-	if window > 0 && service.RejectFuture(d, window, time.Now()) {
-		in.mustSave = in.keyed
-	}
-	if window > 0 && batch.Len() > 0 {
-		sh.progress.Newest = max(sh.progress.Newest, slices.Max(batch.Times))
-	}
-	sh.progress.Cut.Advance(d.Position)
-	sh.progress.Events, sh.progress.Rejected = sh.progress.Events+d.Taken, sh.progress.Rejected+int64(len(d.Rejects))
-	sh.moved = true
-	in.metrics.Ingested(d.Taken, int64(len(d.Rejects)))
-
-	var events rows.Events
-	if sh.rows != nil {
-		events = engine.RowEvents(in.cfg, batch)
-	}
-	if in.keyed {
-		return in.keep(sh, d, events)
-	}
-	for i := range d.Rejects {
-		in.out.put(sh.number, wire.Reject(&d.Rejects[i]))
-	}
-	if sh.rows != nil {
-		in.out.routeRows(d.Position.Topic, &events)
-		return nil
-	}
-	return in.emit(batch.Ends, batch.Weights, batch.Text)
-}
-
-// keep applies a delivery of keyed input to the share that read it.
-func (in *ingest) keep(sh *share, d *consumer.Delivery, events rows.Events) error {
-	sh.unsaved += 1 + int64(d.Batch.Len())
-	if len(d.Rejects) > 0 {
-		sh.rejects = append(sh.rejects, d.Rejects...)
-		in.reviewRejects()
-	}
-	if sh.rows == nil {
-		return in.direct(sh)(d.Batch.Ends, d.Batch.Weights, d.Batch.Text)
-	}
-	if slices.Contains(events.Ops, rows.Truncate) {
-		return fmt.Errorf("input.keyed-by-source does not hold: topic %s truncates a table, which concerns every source; turn it off, and %s",
-			d.Position.Topic, in.wayOut())
-	}
-	return sh.rows.Apply(d.Position.Topic, events, in.direct(sh))
-}
-
-func (in *ingest) direct(sh *share) rows.Emit {
-	return func(ends []uint64, weights []int64, text []byte) error {
-		sh.unsaved += int64(len(weights))
-		return in.held.store.Apply(int(sh.number), ends, weights, text)
-	}
-}
-
-func (in *ingest) emit(ends []uint64, weights []int64, text []byte) error {
-	in.out.routeEdges(ends, weights, text, in.cfg.Graph.Undirected)
-	return nil
-}
-
-func (in *ingest) apply(records []*kgo.Record) error {
-	rejects := false
-	for _, record := range records {
-		sh, emit := in.held.shares[record.Partition], discard
-		fresh := sh.rows != nil && record.Offset >= sh.progress.Emitted
-		if fresh {
-			emit = in.emit
-		}
-		if err := in.held.apply(sh, record.Value, emit); err != nil {
-			in.held.lasts = false
-			return fmt.Errorf("topic %s, partition %d, offset %d: %w", record.Topic, record.Partition, record.Offset, err)
-		}
-		sh.next = record.Offset + 1
-		kind := in.held.record.Kind
-		if rejects = rejects || kind == wire.KindReject; fresh && (kind == wire.KindRows || kind == wire.KindNewest) {
-			sh.progress.Emitted, sh.moved = sh.next, true
-		}
-	}
-	if rejects {
-		in.reviewRejects()
-	}
-	return nil
-}
-
-// commit makes what was routed visible, as one atom with the progress that it stands for.
-func (in *ingest) commit() error {
-	if in.keyed {
-		return nil
-	}
-	in.out.flush()
-	for _, sh := range in.held.shares {
-		if sh.moved {
-			in.record(in.router, shareKey(progressKey, sh.number), sh.progress)
-			sh.moved = false
-		}
-	}
-	return in.router.Commit()
 }
 
 func (in *ingest) close() {

@@ -17,8 +17,11 @@ import (
 	"github.com/edgewalk/edgewalk/schemas"
 )
 
-// leader is the worker that says when, and publishes.
-const leader = 0
+const (
+	// leader is the worker that says when, and publishes.
+	leader         = 0
+	lastCommitTime = 2 * time.Second
+)
 
 // session is one worker between two rebalances.
 type session struct {
@@ -39,6 +42,8 @@ type session struct {
 	published *schemas.Epoch
 	// shown is set once the page has had an epoch of this session.
 	shown bool
+	// kept is how many shares needed no restore.
+	kept int
 }
 
 // runSession returns why the session ended.
@@ -51,12 +56,16 @@ func runSession(w *worker, seat *group.Session) error {
 	var running sync.WaitGroup
 	err := s.open(shares)
 	if err == nil {
-		slog.Info("working", "shares", len(shares), "seconds_to_restore", time.Since(began).Seconds())
+		slog.Info("working", "shares", len(shares), "kept", s.kept, "seconds_to_restore", time.Since(began).Seconds())
 		running.Go(func() { s.fail(s.ingest.run()) })
 		err = s.coordinate()
 	}
 	s.fail(err)
 	running.Wait()
+	if s.ingest != nil && s.usesRows() {
+		// If this gets in before the fence, the next session can keep the row stores. The ledger will tell.
+		_ = s.ingest.commit()
+	}
 	s.close()
 	return context.Cause(s.ctx)
 }
@@ -118,7 +127,7 @@ func (s *session) takeOver(shares []int32) (greetings []greeting, err error) {
 	if s.post, err = mesh.Open(s.ctx, s.fail, s.topics, s.seat.ID, s.seat.Self, mailboxes); err != nil {
 		return nil, err
 	}
-	if s.router, err = s.topics.Writer(s.ctx, "route", shares); err != nil {
+	if s.router, err = s.topics.Writer(outlasting(s.ctx), "route", shares); err != nil {
 		return nil, err
 	}
 	if s.saver, err = s.topics.Writer(s.ctx, "save", shares); err != nil {
@@ -138,6 +147,13 @@ func (s *session) takeOver(shares []int32) (greetings []greeting, err error) {
 		return nil, err
 	}
 	return mesh.Gather(s.post.Mesh, own)
+}
+
+// outlasting ends a little after ctx, which leaves time for a last commit.
+func outlasting(ctx context.Context) context.Context {
+	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	context.AfterFunc(ctx, func() { time.AfterFunc(lastCommitTime, cancel) })
+	return later
 }
 
 func (s *session) openPublisher() error {

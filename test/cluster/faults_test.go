@@ -5,9 +5,12 @@ package cluster
 import (
 	"flag"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/edgewalk/edgewalk/internal/kafkatest"
 )
 
 // Each is replaced by one with an empty disk, and the input is gone by then. One of the three publishes.
@@ -31,6 +34,7 @@ func TestRowsOutlastAKillInMidSnapshotAndAWorkerIsAdded(t *testing.T) {
 	g.ExpireAll()
 	g.freeze("saving", g.workers...).Kill()
 	g.settle()
+	kafkatest.MustSay(t, g.workers[0].Log(), "shares=4 kept=2")
 	g.Feed(500)
 	g.add(1)
 	g.settle()
@@ -67,9 +71,9 @@ func TestRandomFaults(t *testing.T) {
 	if *faults == 0 {
 		t.Skip("give -faults")
 	}
-	for _, feed := range []string{"input.semantics=turnstile", "input.semantics=upsert", "input.window=20s"} {
+	for _, feed := range []string{"input.semantics=turnstile", "input.semantics=upsert", "input.window=20s", "input.window=20s input.keyed-by-source=true"} {
 		t.Run(feed, func(t *testing.T) {
-			g := newGroup(t, feed, "cluster.session-timeout=2s")
+			g := newGroup(t, append(strings.Fields(feed), "cluster.session-timeout=2s")...)
 			feedFor := func(most time.Duration) {
 				for end := time.Now().Add(time.Duration(g.Random.Int64N(int64(most)))); time.Now().Before(end); time.Sleep(100 * time.Millisecond) {
 					g.Feed(20)

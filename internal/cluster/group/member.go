@@ -20,6 +20,8 @@ import (
 	"github.com/edgewalk/edgewalk/internal/cluster/logs"
 )
 
+const warnInterval = 30 * time.Second
+
 // ErrRebalanced ends a session.
 var ErrRebalanced = errors.New("the group is sharing out the graph anew")
 
@@ -46,6 +48,9 @@ type Member struct {
 	application application
 	plan        Plan
 	current     *Session
+	// trouble is what has gone wrong since the last session began, and warned when that was last logged.
+	trouble error
+	warned  time.Time
 }
 
 // Join starts to take part. Members whose settings differ from the group's are turned away.
@@ -77,6 +82,7 @@ func (m *Member) beginSession(_ context.Context, client *kgo.Client, _ map[strin
 	s := &Session{Plan: m.plan, memberID: id, generation: generation}
 	s.Context, s.end = context.WithCancelCause(m.ctx)
 	m.current, m.application.Held, m.application.Admitted = s, s.Shares(s.Self), s.Settings == nil
+	m.trouble = nil
 	select {
 	case <-m.sessions:
 	default:
@@ -102,9 +108,22 @@ func (h hook) OnGroupManageError(cause error) {
 	}
 	if !errors.Is(err, logs.ErrInterrupted) {
 		h.refuse(err)
-	} else if h.ctx.Err() == nil {
-		slog.Warn("joining the group again", "cause", err)
+		return
 	}
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	if h.ctx.Err() == nil && (h.trouble == nil || time.Since(h.warned) >= warnInterval) {
+		slog.Warn("joining the group again", "cause", err)
+		h.warned = time.Now()
+	}
+	h.trouble = err
+}
+
+// Trouble returns what keeps the member out of the group, or nil.
+func (m *Member) Trouble() error {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	return m.trouble
 }
 
 func (m *Member) refuse(err error) {

@@ -19,7 +19,7 @@ type Span struct {
 	Last  int64 `json:"last"`
 }
 
-// Writer writes in transactions, for one goroutine at a time. After an error it can only be closed.
+// Writer writes in transactions, for one goroutine at a time. After an error it commits nothing more.
 type Writer struct {
 	ctx    context.Context
 	id     string
@@ -73,7 +73,9 @@ func (t *Topics) fence(ctx context.Context, id string) error {
 
 // Put adds a record to the transaction, and keeps key and value. Flush and Commit report a failure.
 func (w *Writer) Put(topic string, partition int32, key, value []byte) {
-	if !w.open {
+	if w.failure() != nil {
+		return
+	} else if !w.open {
 		w.open = true
 		w.done(nil, w.client.BeginTransaction())
 	}
@@ -99,9 +101,13 @@ func (w *Writer) done(record *kgo.Record, err error) {
 // Flush waits until the brokers have all that was put.
 func (w *Writer) Flush() error {
 	err := w.client.Flush(w.ctx)
+	return Failed("writing as "+w.id, cmp.Or(w.failure(), err))
+}
+
+func (w *Writer) failure() error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	return Failed("writing as "+w.id, cmp.Or(w.err, err))
+	return w.err
 }
 
 // Written returns, by partition, what has been flushed to a topic since the last call for it.
@@ -130,7 +136,10 @@ func (w *Writer) end(how kgo.TransactionEndTry) error {
 		return err
 	}
 	w.open = false
-	return Failed("ending a transaction as "+w.id, w.client.EndTransaction(w.ctx, how))
+	err := w.client.EndTransaction(w.ctx, how)
+	// A later transaction would record progress over what this one has lost.
+	w.done(nil, err)
+	return Failed("ending a transaction as "+w.id, err)
 }
 
 // Close drops the connections. The next owner aborts a transaction that is left open.

@@ -119,7 +119,9 @@ func (p *Pipeline) encode(records []Record) []*kgo.Record {
 		if r.Garbage != "" {
 			value = []byte(r.Garbage)
 		}
-		if !p.upsert() {
+		if p.Settings["input.keyed-by-source"] == "true" {
+			hash = crc32.ChecksumIEEE([]byte(r.Src))
+		} else if !p.upsert() {
 			hash += uint32(i)
 		}
 		produced[i] = &kgo.Record{Topic: p.Topic, Partition: int32(hash % uint32(p.Partitions)), Value: value, Timestamp: time.UnixMilli(r.Time)}
