@@ -11,7 +11,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/spf13/viper"
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -83,7 +82,7 @@ func readText(file string) ([]byte, error) {
 	if len(content) > maxFileBytes {
 		return nil, fmt.Errorf("%s is larger than %d MiB", file, maxFileBytes>>20)
 	}
-	var unmarked encoding.Encoding = unicode.UTF8
+	unmarked := unicode.UTF8
 	switch zero := bytes.IndexByte(content, 0); {
 	case zero == 0:
 		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)

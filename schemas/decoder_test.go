@@ -83,7 +83,7 @@ func check(t *testing.T, options schemas.DecoderOptions, records []record) {
 }
 
 func snapshot(b *schemas.Batch) string {
-	return fmt.Sprint(b.Ends, b.Weights, b.Text, b.Ops, b.Rows)
+	return fmt.Sprintf("%v %v %x %v %v %v", b.Ends, b.Weights, b.Text, b.Ops, b.Rows, b.Stamps)
 }
 
 func TestJSONEvents(t *testing.T) {

@@ -105,7 +105,7 @@ func spell(v *field.Value) string {
 	case field.Text, field.Bool:
 		return string(v.Bytes)
 	case field.Binary:
-		return fmt.Sprint(v.Bytes)
+		return fmt.Sprintf("%v", v.Bytes)
 	case field.Double:
 		return fmt.Sprint(math.Float64frombits(uint64(v.Int)))
 	case field.Float:
