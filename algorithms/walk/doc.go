@@ -16,5 +16,7 @@
 //	stitch      short walks, which it joins into long ones (Das Sarma and others)
 //	in-memory   all edges of all hubs
 //
+// Predict forecasts what each would cost, and Samples how large the sketches should be made.
+//
 // The same cut, options and passes give the same walks on any number of cores.
 package walk

@@ -26,3 +26,15 @@ func Example() {
 	fmt.Println(len(path), end, passes, err)
 	// Output: 401 complete 1 <nil>
 }
+
+// A forecast needs only the graph's shape: here, a million hubs with 5,000 edges each.
+func ExamplePredict() {
+	options := walk.Options{Count: 10, Length: 100_000}
+	shape := walk.Shape{
+		Vertices: 1_000_000, Edges: 5e9, Samples: 10,
+		Hubs: []walk.HubClass{{Count: 1_000_000, Degree: 5000}},
+	}
+	forecast := walk.Predict(options, shape, graph.Offer{Left: 1, Net: true})
+	fmt.Printf("%s: %s\n", forecast.Algorithm, forecast.Why)
+	// Output: two-pass: the live sketches are too small, and only one further pass is allowed
+}
