@@ -32,6 +32,7 @@ func (b *bench) rows() []row {
 		{"bytes through Kafka for an event", func(r result) float64 { return r.ChangeBytes / float64(b.events) }, false, 0},
 		{"first epoch and snapshot, CPU seconds", func(r result) float64 { return r.EpochCPU }, true, 0},
 		{"first epoch and snapshot, seconds", func(r result) float64 { return r.EpochSeconds }, false, 0},
+		{"links, millions", func(r result) float64 { return r.Links / 1e6 }, false, 0},
 		{"MB through Kafka for the epoch", func(r result) float64 { return r.MailBytes / megabyte }, false, 0},
 		{"MB through Kafka for the snapshot", func(r result) float64 { return r.SavedBytes / megabyte }, false, 0},
 		{"playback on all disks, MB", func(r result) float64 { return r.Playback / megabyte }, false, 0},

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 	"time"
 
@@ -22,12 +24,16 @@ const (
 	producedBytes = "edgewalk_kafka_produce_bytes_total"
 )
 
+var linksLogged = regexp.MustCompile(`own_links=(\d+)`)
+
 // result is one trial. CPU seconds and bytes through Kafka are summed over the workers.
 type result struct {
 	IngestCPU, EpochCPU, EpochSeconds float64
 	// State and Peak are the memory of the largest worker, and Playback the disk of all.
 	State, Peak, Playback              float64
 	ChangeBytes, MailBytes, SavedBytes float64
+	// Links counts, for each worker, the vertices of others that it has edges to.
+	Links float64
 	// Recovery is from a kill to the next epoch, less the session timeout.
 	Recovery             float64
 	Vertices, ErrorBound float64
@@ -104,6 +110,10 @@ func (r *result) noteEpoch(g group) error {
 		peak, err := process.PeakOf(w.cmd.Process.Pid)
 		if err != nil {
 			return err
+		}
+		if found := linksLogged.FindStringSubmatch(w.said()); found != nil {
+			links, _ := strconv.ParseFloat(found[1], 64) // They are digits.
+			r.Links += links
 		}
 		r.State, r.Peak = max(r.State, w.metrics["edgewalk_state_bytes"]), max(r.Peak, peak)
 	}

@@ -84,6 +84,15 @@ func TestAGroupTakesOverFromOneProcess(t *testing.T) {
 	}
 }
 
+func TestAPublishedGraphIsNotRebuiltFromACompactedInput(t *testing.T) {
+	g := newTeam(t, "input.keyed-by-source=true")
+	g.Feed(200)
+	must(t, service.Run(t.Context(), g.Config("cluster.group="), service.Options{Once: true}))
+	_, err := g.Admin.AlterTopicConfigs(kafkatest.Context(t), []kadm.AlterConfig{{Name: "cleanup.policy", Value: new("compact")}}, g.Topic)
+	must(t, err)
+	g.refuses(g.launch(), "compacted", "input.skip-lost")
+}
+
 func TestACheckpointWithoutPlaybackIsRebuiltFromTheInput(t *testing.T) {
 	g := newTeam(t)
 	g.Feed(200)

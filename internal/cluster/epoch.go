@@ -26,7 +26,8 @@ type answer struct {
 	sections [sections]section
 	// ranked is how many vertices have a rank, and walks how many walks there are, on all workers.
 	ranked, walks int64
-	supersteps    int
+	// links is how many vertices of other workers this one has edges to, which decides its mail.
+	supersteps, links int
 	// ownGraphBytes is this worker's part of the record's GraphBytes.
 	ownGraphBytes int64
 }
@@ -80,11 +81,12 @@ func (s *session) epoch(c *cut) error {
 		s.metrics.Solved(&own)
 		return nil
 	}
-	s.metrics.Published(&own)
 	e := page.Epoch
 	s.published = &e
 	slog.Info("published", "epoch", e.Epoch, "events", e.Events, "rejected", e.Rejected, "vertices", e.Vertices, "workers", e.Workers,
-		"passes", e.Passes, "supersteps", a.supersteps, "error_bound", e.ErrorBound, "own_state_bytes", own.StateBytes, "seconds", e.Seconds)
+		"passes", e.Passes, "supersteps", a.supersteps, "error_bound", e.ErrorBound, "seconds", e.Seconds,
+		"own_state_bytes", own.StateBytes, "own_links", a.links)
+	s.metrics.Published(&own)
 	for _, warning := range e.Warnings {
 		slog.Warn(warning, "epoch", e.Epoch)
 	}
@@ -107,7 +109,7 @@ func (s *session) solve(c *cut, epoch int64) (*answer, error) {
 		Vertices: view.Vertices, SketchedVertices: view.Hubs, StateBytes: whole.StateBytes, IDBytes: whole.IDBytes,
 		Algorithm: cfg.Walks.Algorithm, Passes: 1, PassSource: "none", Workers: int64(s.post.Size), Counts: map[string]int64{},
 	}}
-	if view.Hubs > 0 {
+	if a.links = view.Links(); view.Hubs > 0 {
 		a.record.Passes, a.record.PassSource = 2, "playback"
 	}
 	if whole.Truncated || whole.Cut.Partial() {

@@ -63,7 +63,7 @@ func (s *session) checkRebuild() error {
 	if whole, err := s.topics.InputIsWhole(s.ctx); whole || err != nil {
 		return err
 	}
-	const lost = "the input has lost its beginning, so the graph that was published cannot be built again from it"
+	const lost = "the input has lost its beginning or is compacted, so the graph that was published cannot be built again from it"
 	if s.cfg.Input.KeyedBySource {
 		return errors.New(lost + ", and a checkpoint cannot be shared out under input.keyed-by-source: turn that off, or set input.skip-lost")
 	}

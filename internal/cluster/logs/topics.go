@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
@@ -149,8 +150,11 @@ func (t *Topics) ensure(ctx context.Context, l layout) (kadm.TopicDetail, error)
 	}
 }
 
-// InputIsWhole reports whether the input topics still hold their first records.
+// InputIsWhole reports whether the input topics still hold all that made the graph.
 func (t *Topics) InputIsWhole(ctx context.Context) (bool, error) {
+	if !t.cfg.Upsert() && t.inputIsCompacted(ctx) {
+		return false, nil
+	}
 	starts, err := t.admin.ListStartOffsets(ctx, t.cfg.Input.Topics...)
 	whole := true
 	starts.Each(func(start kadm.ListedOffset) {
@@ -159,6 +163,16 @@ func (t *Topics) InputIsWhole(ctx context.Context) (bool, error) {
 		}
 	})
 	return whole, Failed("listing the input's offsets", err)
+}
+
+// inputIsCompacted is false if the worker may not read the topics' settings.
+func (t *Topics) inputIsCompacted(ctx context.Context) bool {
+	topics, _ := t.admin.DescribeTopicConfigs(ctx, t.cfg.Input.Topics...)
+	return slices.ContainsFunc(topics, func(topic kadm.ResourceConfig) bool {
+		return slices.ContainsFunc(topic.Configs, func(setting kadm.Config) bool {
+			return setting.Key == "cleanup.policy" && strings.Contains(setting.MaybeValue(), "compact")
+		})
+	})
 }
 
 // Trim deletes what lies below the offsets. A failure only costs disk, until the next call.

@@ -92,6 +92,9 @@ func NewView(ctx context.Context, m *mesh.Mesh, layout Layout, frozen *shard.Fro
 // Owned returns how many of the live vertices are this worker's.
 func (v *View) Owned() int64 { return int64(v.owned()) }
 
+// Links returns how many vertices of other workers this one has edges to.
+func (v *View) Links() int { return len(v.keys) - v.owned() }
+
 func (v *View) owned() int { return v.remote[0] }
 
 // slot returns the slot of a key, which is new if need be.
