@@ -19,6 +19,8 @@ const (
 	eagerSkip, safeSkip = 1.0, 0.25
 	// trusted is how far the norm may fall before single precision is likely to show.
 	trusted = 1e-5
+	// patience is how many sweeps in a row may fail to reach a new low.
+	patience = 32
 )
 
 // roughly is that share for a solve that a pass will follow. Where the hubs hold little of the rank,
@@ -47,17 +49,23 @@ func (m *model) enough(tolerance, share float64) float64 {
 // solve sweeps until the residual is small enough, or stops falling.
 func (m *model) solve(tolerance, share float64) {
 	r := &m.residual
-	for skip, failures := eagerSkip, 0; r.norm > 0.95*m.enough(tolerance, share) && failures < 8; {
+	for skip, best, failures := eagerSkip, r.norm, 0; r.norm > 0.95*m.enough(tolerance, share) && failures < patience; {
 		if r.norm < trusted*r.peak {
 			m.measure()
 		}
 		before := r.norm
 		m.sweep(skip * r.norm / m.work)
-		if skip = eagerSkip; r.norm > before*(1+m.damping)/2 {
-			skip = safeSkip
+		if failures++; r.norm < best*(1-(1-m.damping)/100) {
+			best, failures = r.norm, 0
 		}
-		if failures++; r.norm < before*(1-(1-m.damping)/100) {
-			failures = 0
+		switch {
+		case r.norm <= before*(1+m.damping)/2 && failures == 0:
+			skip = eagerSkip
+		case skip == eagerSkip:
+			skip = safeSkip
+		default:
+			// What is pushed may be nearly all of x, and then rescaling undoes the sweep.
+			skip = 0
 		}
 	}
 }
@@ -120,6 +128,7 @@ func startsOf(starts []uint32) *[graph.BlockSize + 1]uint32 {
 // rescale teleports jump, and brings x back to a sum of 1 with the residual in step.
 func (m *model) rescale(jump, added float64) {
 	r, factor, share := &m.residual, 1/(1+added), jump/float64(m.live)
+	r.peak *= math.Abs(factor) // earlier rounding is scaled too
 	if m.homes != nil {
 		share = 0
 		for _, v := range m.homes {
