@@ -117,6 +117,9 @@ func (w *worker) run(ctx context.Context, onListen func(url string)) (err error)
 	if err := w.awaitTopics(ctx); err != nil {
 		return err
 	}
+	if err := w.topics.CheckSettings(ctx); err != nil {
+		return err
+	}
 	host, _ := os.Hostname() // The name is only for people to read.
 	if w.member, err = group.Join(ctx, cfg.Cluster, w.topics, fmt.Sprintf("%s/%d", host, os.Getpid()), w.settings); err != nil {
 		return err

@@ -119,7 +119,11 @@ func TestWorkersThatDisagreeRefuseAndNameTheSetting(t *testing.T) {
 	g.settle(100)
 	g.audit()
 
-	g.Recreate(g.Settings["output.prefix"]+".cluster-changes", 4)
+	changes := g.Settings["output.prefix"] + ".cluster-changes"
+	g.Recreate(changes, 4)
+	g.refuses(g.launch(), changes, "retention.ms")
+	_, err := g.Admin.AlterTopicConfigs(kafkatest.Context(t), []kadm.AlterConfig{{Name: "retention.ms", Value: new("-1")}}, changes)
+	must(t, err)
 	g.refuses(g.launch(), "has been deleted")
 }
 

@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
@@ -148,31 +147,6 @@ func (t *Topics) ensure(ctx context.Context, l layout) (kadm.TopicDetail, error)
 			return kadm.TopicDetail{}, err
 		}
 	}
-}
-
-// InputIsWhole reports whether the input topics still hold all that made the graph.
-func (t *Topics) InputIsWhole(ctx context.Context) (bool, error) {
-	if !t.cfg.Upsert() && t.inputIsCompacted(ctx) {
-		return false, nil
-	}
-	starts, err := t.admin.ListStartOffsets(ctx, t.cfg.Input.Topics...)
-	whole := true
-	starts.Each(func(start kadm.ListedOffset) {
-		if !errors.Is(start.Err, kerr.UnknownTopicOrPartition) {
-			whole, err = whole && start.Offset <= 0, cmp.Or(err, start.Err)
-		}
-	})
-	return whole, Failed("listing the input's offsets", err)
-}
-
-// inputIsCompacted is false if the worker may not read the topics' settings.
-func (t *Topics) inputIsCompacted(ctx context.Context) bool {
-	topics, _ := t.admin.DescribeTopicConfigs(ctx, t.cfg.Input.Topics...)
-	return slices.ContainsFunc(topics, func(topic kadm.ResourceConfig) bool {
-		return slices.ContainsFunc(topic.Configs, func(setting kadm.Config) bool {
-			return setting.Key == "cleanup.policy" && strings.Contains(setting.MaybeValue(), "compact")
-		})
-	})
 }
 
 // Trim deletes what lies below the offsets. A failure only costs disk, until the next call.

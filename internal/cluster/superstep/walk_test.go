@@ -138,6 +138,21 @@ func TestRoundsFollowTheLengthOfWalksAndNotTheirNumber(t *testing.T) {
 	}
 }
 
+func TestNoStepTakesAnEdgeWhoseDeleteIsUnmatched(t *testing.T) {
+	var events []exact.Event
+	for _, e := range churn(7, 100, 4000)[2000:] {
+		events = append(events, e, edge(e.Dst, e.Src, e.Weight))
+	}
+	options := small
+	options.Weighted = true
+	c := newCrew(t, 3, shard.Options{Options: options}).apply(events...)
+	for _, algorithm := range []string{walk.OnePass, walk.TwoPass, walk.Undirected} {
+		for _, weighted := range []bool{false, true} {
+			c.walk(exact.GraphOf(events), WalkOptions{Algorithm: algorithm, Count: 500, Length: 20, Weighted: weighted, Playbacks: 3})
+		}
+	}
+}
+
 func TestStartsAreTakenInTurnAndWalksRunOutWithoutPlayback(t *testing.T) {
 	c := newCrew(t, 3, shard.Options{Options: small}).apply(mixed()...)
 	walks, spent := c.walk(exact.GraphOf(c.events), WalkOptions{Algorithm: walk.OnePass, Count: 100, Length: 30, Starts: []string{"v1", "nobody", "22"}})
