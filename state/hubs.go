@@ -103,6 +103,13 @@ func (g *Graph) demote(b *block) error {
 			len(b.pending.events)+len(sample.Entries) > 1<<codeBits-firstOther {
 			return false
 		}
+		var total wide.Int
+		for _, entry := range sample.Entries {
+			total = total.Add(wide.From(entry.Weight))
+		}
+		if total != h.Weight { // an edge is too heavy for the sketch, which has wrapped it
+			return false
+		}
 		for _, entry := range sample.Entries {
 			withdrawn.Add(graph.EdgeKey(h.Vertex, entry.Key), -entry.Weight)
 			b.pending.add(h.Vertex%graph.BlockSize, entry.Key, entry.Weight)

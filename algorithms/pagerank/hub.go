@@ -57,11 +57,14 @@ func recoverSamples(source *graph.Hub, live graph.Set) samples {
 		targets: make([]graph.Vertex, len(sample.Entries)), shares: make([]float64, len(sample.Entries)),
 		from: source.L0,
 	}
+	// A sketch holds a weight modulo 2^64, so one that gives back every edge may still leave some over.
+	missing := source.Weight
 	for i, entry := range sample.Entries {
 		s.targets[i], s.shares[i] = entry.Key, float64(entry.Weight)
+		missing = missing.Sub(wide.From(max(entry.Weight, 0)))
 	}
 	recovered := s.normalise(live)
-	if weight := source.Weight.Float(); weight > 0 && !math.IsInf(sample.Horizon, 1) {
+	if weight := source.Weight.Float(); weight > 0 && (!math.IsInf(sample.Horizon, 1) || missing.Sign() > 0) {
 		s.distance = 2 * max(0x1p-40, 1-recovered/weight+0x1p-40)
 	}
 	return s

@@ -43,6 +43,8 @@ type recentChanges struct {
 type history struct {
 	ranks pagerank.Memory
 	hubs  hubsState
+	// suspects, unless nil, include every edge of a hub that is negative or too heavy.
+	suspects []uint64
 	// diverged is set once a rewind has found other events than were ingested.
 	diverged bool
 }

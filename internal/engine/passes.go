@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -37,6 +38,8 @@ type passes struct {
 	// snapshot is replaced by an audited one if a hub turns out to have an unmatched delete.
 	snapshot *state.Snapshot
 	audited  bool
+	// sawDelete is set if any hub has.
+	sawDelete bool
 	// audit is the check that the current attempt still owes, if any.
 	audit    *auditJob
 	doubtful bool
@@ -61,11 +64,13 @@ func (c *graphCut) preparePasses(ctx context.Context, log Log) (*passes, error) 
 	} else {
 		p.history.ranks.Follow(c.recent.Changes)
 	}
-	sawDelete := slices.ContainsFunc(c.snapshot.Cut.Hubs, func(h graph.Hub) bool { return h.SawDelete })
+	p.sawDelete = slices.ContainsFunc(c.snapshot.Cut.Hubs, func(h graph.Hub) bool { return h.SawDelete })
+	// Only a hub this heavy can have an edge that is too heavy, and only playback can tell.
+	heavy := slices.ContainsFunc(c.snapshot.Cut.Hubs, func(h graph.Hub) bool { return h.Weight.Float() >= math.MaxInt64 })
 	if c.playback != nil {
-		p.preferPlayback = PrefersPlayback(m.cfg, log.Records, c.playback.Len(), sawDelete)
+		p.preferPlayback = heavy || PrefersPlayback(m.cfg, log.Records, c.playback.Len(), p.sawDelete)
 	}
-	return p, p.reviewHubs(sawDelete, c.recent)
+	return p, p.reviewHubs(heavy, c.recent)
 }
 
 // left is how many more passes can be made.

@@ -26,32 +26,35 @@ const maxLookups = 1 << 14
 // errAudited ends an attempt whose cut had to be corrected.
 var errAudited = errors.New("a hub has an unmatched delete")
 
-// reviewHubs brings what is known of the hubs up to this cut, without a pass.
-func (p *passes) reviewHubs(sawDelete bool, recent recentChanges) error {
-	before := p.history.hubs
-	if p.history.hubs = hubsUnknown; !sawDelete {
+// reviewHubs brings what is known of the hubs up to this cut, without a pass. If a hub is heavy enough
+// to have an edge that is too heavy, inserts are looked up as well as deletes.
+func (p *passes) reviewHubs(heavy bool, recent recentChanges) error {
+	before, suspects := p.history.hubs, p.history.suspects
+	p.history.hubs, p.history.suspects = hubsUnknown, nil
+	if !p.sawDelete && !heavy {
 		p.history.hubs = hubsClean
 		return nil
 	}
-	if p.playback == nil || before != hubsClean || recent.lost {
+	if p.playback == nil || before != hubsClean && suspects == nil || recent.lost {
 		return nil
 	}
-	var deleted []uint64
 	for i, weight := range recent.Weights {
-		if weight < 0 {
-			deleted = append(deleted, recent.Keys[i])
+		if weight < 0 || heavy {
+			suspects = append(suspects, recent.Keys[i])
 		}
 	}
-	if len(deleted) > maxLookups {
+	if len(suspects) > maxLookups {
 		return nil
 	}
-	slices.Sort(deleted)
-	negative, err := p.playback.AnyNegative(slices.Compact(deleted))
+	slices.Sort(suspects)
+	suspects = slices.Compact(suspects)
+	negative, err := p.playback.AnyNegative(suspects)
 	switch tooHeavy := (*playback.OverflowError)(nil); {
 	case errors.As(err, &tooHeavy):
+		p.tooHeavy, p.history.suspects, p.limit = append(p.tooHeavy, tooHeavy.Key), suspects, 0
 		return nil
 	case negative:
-		p.history.hubs = hubsDirty
+		p.history.hubs, p.history.suspects = hubsDirty, suspects
 	default:
 		p.history.hubs = hubsClean
 	}
@@ -65,7 +68,7 @@ func (p *passes) begin() error {
 	switch {
 	case p.history.hubs == hubsClean || p.audited:
 	case p.playback == nil || p.left() == 0:
-		p.doubtful = p.doubtful || p.history.hubs == hubsDirty || p.signsOfUnmatched()
+		p.doubtful = p.doubtful || p.history.hubs == hubsDirty || p.sawDelete && p.signsOfUnmatched()
 	default:
 		p.audit = &auditJob{audit: p.snapshot.Audit()}
 		if p.history.hubs == hubsDirty {
