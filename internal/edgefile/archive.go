@@ -74,7 +74,7 @@ func newReadAhead(plain io.Reader, compression string) *readAhead {
 			n, err := fill(plain, block[:cap(block)])
 			r.full <- block[:n]
 			if r.err = err; err != nil {
-				if err != io.EOF {
+				if !errors.Is(err, io.EOF) {
 					r.err = archiveError(compression, err)
 				}
 				return

@@ -33,7 +33,7 @@ type charset struct {
 func decode(plain io.Reader, setting string) (io.Reader, charset, error) {
 	buffered := bufio.NewReader(plain)
 	head, err := buffered.Peek(512)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, charset{}, err
 	}
 	if err := refuseBinary(head); err != nil {

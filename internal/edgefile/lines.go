@@ -3,6 +3,7 @@ package edgefile
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 )
@@ -105,7 +106,7 @@ func (l *lines) nextRaw() ([]byte, error) {
 func (l *lines) refill() error {
 	for len(l.window) == 0 {
 		if l.err != nil {
-			if l.err != io.EOF {
+			if !errors.Is(l.err, io.EOF) {
 				l.number++
 			}
 			return l.err
@@ -117,7 +118,7 @@ func (l *lines) refill() error {
 		var n int
 		n, l.err = fill(l.text, l.buffer[kept:len(l.buffer)-1])
 		text := l.buffer[:kept+n]
-		if l.err == io.EOF {
+		if errors.Is(l.err, io.EOF) {
 			// DOS ends a file with Ctrl-Z, and anyone may leave out the last line end.
 			if text = bytes.TrimSuffix(text, []byte{0x1a}); len(text) > 0 && text[len(text)-1] != '\n' {
 				text = append(text, '\n')

@@ -113,7 +113,7 @@ func (p *parser) blame(err error) error {
 	if fault == nil {
 		_, fault = io.CopyN(io.Discard, p.lines.text, 64<<20)
 	}
-	if fault != nil && fault != io.EOF {
+	if fault != nil && !errors.Is(fault, io.EOF) {
 		return fault
 	}
 	return err
