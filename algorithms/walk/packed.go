@@ -96,9 +96,11 @@ func appendMerged(merged, a, b []graph.Vertex) []graph.Vertex {
 	return append(append(merged, a...), b...)
 }
 
+// filterBits keeps a vertex's words together, so that the tries of one step share a cache line.
 func (p *packed) filterBits(src, dst graph.Vertex) (word *uint64, mask uint64) {
-	hash := mix.Word(graph.EdgeKey(src, dst))
-	return &p.filter[scale(hash, len(p.filter))], 1<<(hash&63) | 1<<(hash>>6&63) | 1<<(hash>>12&63)
+	hash, from := mix.Word(graph.EdgeKey(src, dst)), p.start[src]
+	place, _ := slot(hash, p.start[src+1]-from)
+	return &p.filter[(from+place)/edgesPerFilterWord], 1<<(hash&63) | 1<<(hash>>6&63) | 1<<(hash>>12&63)
 }
 
 func (p *packed) has(src, dst graph.Vertex) bool {

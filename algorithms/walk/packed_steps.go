@@ -5,7 +5,8 @@ import "github.com/edgewalk/edgewalk/algorithms/graph"
 // runner is a walker on a packed graph, where none ever waits. Runners advance in lanes; see lanes.go.
 type runner struct {
 	random random
-	at     graph.Vertex
+	// previous is kept only by node2vec, and means nothing before the first step.
+	at, previous graph.Vertex
 	// next is the place in Job.paths of the vertex to come, and end the place after the walk's last.
 	next, end uint32
 	// degree is that of at. edge and coin are the draw in progress.
@@ -74,8 +75,9 @@ func (j *Job) runNode2vec(p *packed, runners []runner) {
 	furtherEdges := max(b.back/top-1, 0)
 	var (
 		targets [lanes]graph.Vertex
-		// mayHave is the filter's word on whether the previous vertex has an edge to the target.
-		mayHave [lanes]bool
+		// The previous vertex may have an edge to the target if the filter's word has all of the mask.
+		places       [lanes]*uint64
+		words, masks [lanes]uint64
 		// tries is by walk, because runners change places.
 		tries [lanes]int32
 	)
@@ -84,21 +86,26 @@ func (j *Job) runNode2vec(p *packed, runners []runner) {
 		for i := range runners {
 			targets[i] = p.target(runners[i].edge, runners[i].coin)
 		}
-		for i := 0; p.filter != nil && i < len(runners); i++ {
-			word, mask := p.filterBits(j.paths[max(runners[i].next, 2)-2], targets[i])
-			mayHave[i] = *word&mask == mask
+		if p.filter != nil {
+			for i := range runners {
+				places[i], masks[i] = p.filterBits(runners[i].previous, targets[i])
+			}
+			// The loads have a loop to themselves, so that many are in flight.
+			for i := range runners {
+				words[i] = *places[i]
+			}
 		}
 		for i := len(runners) - 1; i >= 0; i-- {
 			r, target, accepted := &runners[i], targets[i], true
 			if r.end-r.next < length {
-				previous := j.paths[r.next-2]
+				previous := r.previous
 				switch coin := r.random.float() * top * (1 + furtherEdges/float64(r.degree)); {
 				case coin >= top:
 					target, accepted = previous, p.has(r.at, previous)
 				case target == previous:
 					accepted = coin < b.back
 				case coin >= low:
-					accepted = coin < high && (mayHave[i] && p.has(previous, target)) == (b.sideways > b.outward)
+					accepted = coin < high && (words[i]&masks[i] == masks[i] && p.has(previous, target)) == (b.sideways > b.outward)
 				}
 			}
 			tried := &tries[r.next/(length+1)-first]
@@ -107,7 +114,7 @@ func (j *Job) runNode2vec(p *packed, runners []runner) {
 			} else if !accepted {
 				target = j.weighPacked(r)
 			}
-			r.at, j.paths[r.next], *tried = target, target, 0
+			r.previous, r.at, j.paths[r.next], *tried = r.at, target, target, 0
 			if r.next++; r.next == r.end {
 				*r, runners = runners[len(runners)-1], runners[:len(runners)-1]
 			}
