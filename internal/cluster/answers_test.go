@@ -51,6 +51,7 @@ func TestPersonalisedRanksHittersAndEachKindOfWalk(t *testing.T) {
 	t.Parallel()
 	for _, algorithm := range []string{"auto", "one-pass", "two-pass", "undirected"} {
 		t.Run(algorithm, func(t *testing.T) {
+			skipShort(t, algorithm == "auto")
 			g := newTeam(t, "walks.algorithm="+algorithm, "walks.count=200", "hitters.top=5", "pagerank.personalize=v1,8,nobody",
 				fmt.Sprint("graph.undirected=", algorithm == "undirected"), fmt.Sprint("walks.weighted=", algorithm == "auto"))
 			events := exact.Churn(g.Random, 150, 2000)
@@ -104,9 +105,7 @@ func (g *team) checkHitters(epoch *servicetest.Epoch, truth exact.Graph) {
 
 // Each worker's ranks and walks are several pieces long, and its mail several records.
 func TestLongResultsAreMergedWhole(t *testing.T) {
-	if testing.Short() {
-		t.Skip("slow")
-	}
+	skipShort(t, false)
 	g := newTeam(t, "walks.per-vertex=1", "walks.length=2")
 	var events []exact.Event
 	for i := range 2000 {
@@ -123,6 +122,7 @@ func TestLongResultsAreMergedWhole(t *testing.T) {
 }
 
 func TestKeyedInputIsNotRepartitionedButVerified(t *testing.T) {
+	skipShort(t, false)
 	g := newTeam(t, "input.keyed-by-source=true")
 	events := exact.Churn(g.Random, 150, 2000)
 	g.assemble(2)
@@ -148,6 +148,7 @@ func TestKeyedInputIsNotRepartitionedButVerified(t *testing.T) {
 
 // Rows are keyed by their id, move from source to source, and are deleted by key alone.
 func TestDebeziumRowsMoveBetweenWorkers(t *testing.T) {
+	skipShort(t, false)
 	g := newTeam(t, "input.format=debezium")
 	table, sent := map[int]exact.Event{}, 0
 	send := func(count int) {
@@ -188,6 +189,7 @@ func TestDebeziumRowsMoveBetweenWorkers(t *testing.T) {
 }
 
 func TestAWeightTooLargeToHoldVoidsTheBoundUntilItIsDeleted(t *testing.T) {
+	skipShort(t, false)
 	g := newTeam(t)
 	events := exact.Churn(g.Random, 60, 500)
 	heavy := func(weight int64) []exact.Event {

@@ -22,6 +22,7 @@ func TestEveryFeedOutlastsWorkersAndRetention(t *testing.T) {
 	t.Parallel()
 	for name, settings := range feeds {
 		t.Run(name, func(t *testing.T) {
+			skipShort(t, name == "upsert in a window")
 			g := newTeam(t, settings...)
 			g.Feed(1000)
 			g.add(3)
@@ -51,6 +52,7 @@ func TestEveryFeedOutlastsWorkersAndRetention(t *testing.T) {
 }
 
 func TestKeyedRowsOutlastWorkers(t *testing.T) {
+	skipShort(t, false)
 	g := newTeam(t, "input.keyed-by-source=true", "input.semantics=upsert", "input.window=8s", "state.checkpoint-interval=1h")
 	g.add(3)
 	for range 3 {
@@ -66,6 +68,7 @@ func TestAGroupTakesOverFromOneProcess(t *testing.T) {
 	t.Parallel()
 	for name, settings := range feeds {
 		t.Run(name, func(t *testing.T) {
+			skipShort(t, name == "turnstile")
 			g := newTeam(t, settings...)
 			g.Feed(1500)
 			must(t, service.Run(t.Context(), g.Config("cluster.group="), service.Options{Once: true}))
@@ -85,6 +88,7 @@ func TestAGroupTakesOverFromOneProcess(t *testing.T) {
 }
 
 func TestAPublishedGraphIsNotRebuiltFromACompactedInput(t *testing.T) {
+	skipShort(t, false)
 	g := newTeam(t, "input.keyed-by-source=true")
 	g.Feed(200)
 	must(t, service.Run(t.Context(), g.Config("cluster.group="), service.Options{Once: true}))
@@ -94,6 +98,7 @@ func TestAPublishedGraphIsNotRebuiltFromACompactedInput(t *testing.T) {
 }
 
 func TestACheckpointWithoutPlaybackIsRebuiltFromTheInput(t *testing.T) {
+	skipShort(t, false)
 	g := newTeam(t)
 	g.Feed(200)
 	must(t, service.Run(t.Context(), g.Config("cluster.group=", "passes.source=topic", "sketch.exact-degree=500"), service.Options{Once: true}))
@@ -103,6 +108,7 @@ func TestACheckpointWithoutPlaybackIsRebuiltFromTheInput(t *testing.T) {
 }
 
 func TestWorkersThatDisagreeRefuseAndNameTheSetting(t *testing.T) {
+	skipShort(t, false)
 	g := newTeam(t)
 	g.add(1)
 	g.settle(200)

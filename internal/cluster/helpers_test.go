@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"testing"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -109,8 +110,20 @@ func (g *team) until(what string, holds func() bool) {
 				g.t.Fatalf("a worker has ended: %v", m.err)
 			}
 		}
-		return holds()
+		done := holds()
+		if !done {
+			// Most conditions take a new client, whose CPU time the workers would miss.
+			time.Sleep(100 * time.Millisecond)
+		}
+		return done
 	})
+}
+
+// skipShort leaves the race detector the tests that have every goroutine at work.
+func skipShort(t *testing.T, unless bool) {
+	if testing.Short() && !unless {
+		t.Skip("not with -short")
+	}
 }
 
 // covering waits for an epoch that has so many input records.

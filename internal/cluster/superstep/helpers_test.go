@@ -105,6 +105,12 @@ func each[T any](c *crew, work func(v *View) (T, error)) []T {
 	return results
 }
 
+func skipShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("not with -short")
+	}
+}
+
 func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {

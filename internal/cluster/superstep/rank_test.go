@@ -79,6 +79,7 @@ func shapes() map[string][]exact.Event {
 }
 
 func TestRanksAreCertifiedOnEveryShape(t *testing.T) {
+	skipShort(t)
 	for name, events := range shapes() {
 		for _, workers := range []int{1, 3, shares} {
 			t.Run(fmt.Sprint(name, " on ", workers), func(t *testing.T) {
@@ -129,6 +130,7 @@ func TestRanksFollowAGraphThatGrowsAndEmpties(t *testing.T) {
 }
 
 func TestShrinkingToABudgetKeepsTheGraph(t *testing.T) {
+	skipShort(t)
 	options := shard.Options{Options: graph.Options{Seed: 1, Samples: 256, ExactDegree: 4096}, ExactDegreeFor: func(samples int) int { return 4 * samples }}
 	bytesUnder := func(budget int64) (int64, bool) {
 		options.Budget = budget

@@ -82,6 +82,7 @@ func surprise(steps map[string]map[string]float64, truth exact.Graph, weighted b
 // Each trial has its own sketches. Most have so few walks that the live samples serve much of them; the
 // others have so many that walkers queue for playback. The significance is 1e-4 a case.
 func TestStepsFollowTheExactDistribution(t *testing.T) {
+	skipShort(t)
 	const critical = 3.72
 	events := mixed()
 	truth := exact.GraphOf(events)
