@@ -58,6 +58,9 @@ func allocations(work func()) uint64 {
 }
 
 func TestNoAllocationForAnEvent(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	const events = 200_000
 	for format, encode := range map[string]eventEncoder{"avro": schemas.AppendEvent, "json": schemas.AppendEventJSON} {
 		o := eventTopic(t, kafkatest.Fake(t), events, encode)

@@ -49,6 +49,9 @@ func TestAnEpochLargerThanTheBuffers(t *testing.T) {
 }
 
 func TestAnEpochOfAMillionRecords(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	const walks = 1_000_000
 	o := newOutput(t, kafkatest.New)
 	must(t, o.open().Publish(kafkatest.Context(t), func(yield func(schemas.Record) bool) {

@@ -116,6 +116,9 @@ func describe(offset, time int64, key, value []byte) string {
 }
 
 func TestWalkerAgreesWithTheClient(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	w, total := newWalker(), 0
 	for seed := range uint64(100) {
 		random := rand.New(rand.NewPCG(seed, 1))
