@@ -7,7 +7,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 )
 
-// FromStart, as an offset to read from, is the first that the partition holds.
+// FromStart stands for the first offset that a partition holds.
 const FromStart = -2
 
 // Reader reads the committed records of one internal topic. It never skips any.

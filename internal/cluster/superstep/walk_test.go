@@ -71,7 +71,8 @@ func surprise(steps map[string]map[string]float64, truth exact.Graph, weighted b
 		}
 		for dst, share := range shares {
 			expected := visits * share / total
-			statistic += math.Pow(steps[src][dst]-expected, 2) / expected
+			off := steps[src][dst] - expected
+			statistic += off * off / expected
 		}
 		freedom += float64(len(out) - 1)
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -107,26 +108,47 @@ func TestOtherBytesAreRefused(t *testing.T) {
 	}
 }
 
-// FuzzDecode checks that whatever is read has whole columns, and means the same when written again.
+// checkDecode checks that whatever is read has whole columns, and means the same when written again.
+func checkDecode(t *testing.T, record []byte) {
+	var d, again Record
+	if d.Decode(record) != nil {
+		return
+	}
+	says, e := describe(&d), &d.Events
+	var b Batch
+	for i, weight := range e.Weights {
+		if d.Kind == KindEdges {
+			b.AddEdge(e.Ends[2*i], e.Text, e.Ends[2*i+1], e.Text, weight)
+		} else if len(e.Ops) == 0 || e.Ops[i] == rows.Set {
+			b.AddRow(d.Table, e, i)
+		} else {
+			return // A removal is written without its edge.
+		}
+	}
+	if b.Len() == 0 {
+		return
+	}
+	if err := again.Decode(b.Take()); err != nil || describe(&again) != says {
+		t.Fatalf("%x: %q became %q: %v", record, says, describe(&again), err)
+	}
+}
+
 func FuzzDecode(f *testing.F) {
 	for _, record := range written() {
 		f.Add(record)
 	}
-	f.Fuzz(func(t *testing.T, record []byte) {
-		var d, again Record
-		if d.Decode(record) != nil {
-			return
+	f.Fuzz(checkDecode)
+}
+
+func TestRecordsWithBytesChangedAndCutOff(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 0))
+	for _, record := range written() {
+		for range 10_000 {
+			changed := slices.Clone(record[:1+random.IntN(len(record))])
+			for range random.IntN(4) {
+				changed[random.IntN(len(changed))] = byte(random.Uint32())
+			}
+			checkDecode(t, changed)
 		}
-		says, e := describe(&d), &d.Events
-		if d.Kind != KindEdges || len(e.Weights) == 0 {
-			return
-		}
-		var b Batch
-		for i, weight := range e.Weights {
-			b.AddEdge(e.Ends[2*i], e.Text, e.Ends[2*i+1], e.Text, weight)
-		}
-		if err := again.Decode(b.Take()); err != nil || describe(&again) != says {
-			t.Fatalf("%q became %q: %v", says, describe(&again), err)
-		}
-	})
+	}
 }
