@@ -54,6 +54,8 @@ type passes struct {
 
 func (c *graphCut) preparePasses(ctx context.Context, log Log) (*passes, error) {
 	m := c.model
+	// The row store drops a delete whose row it never saw, so missing events leave none unmatched.
+	log.Partial = log.Partial && !m.cfg.Upsert()
 	p := &passes{
 		ctx: ctx, log: log, playback: c.playback, history: &m.history, onPass: m.options.OnPass,
 		snapshot: c.snapshot, tooHeavy: slices.Clone(c.snapshot.TooHeavy),

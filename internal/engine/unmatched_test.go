@@ -6,7 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/edgewalk/edgewalk/internal/engine"
 	"github.com/edgewalk/edgewalk/internal/exact"
+	"github.com/edgewalk/edgewalk/schemas"
 )
 
 // star gives the vertex "hub" this many neighbours, which all link back.
@@ -59,5 +61,30 @@ func TestAnUnmatchedDeleteIsRememberedWithNoPass(t *testing.T) {
 	h.send(undone([]exact.Event{early})...)
 	if results := h.solve(); slices.ContainsFunc(results.Epoch.Warnings, func(w string) bool { return strings.Contains(w, "no matching insert") }) {
 		t.Errorf("%q", results.Epoch.Warnings)
+	}
+}
+
+func TestUpsertsFromAPartialLogAreCertified(t *testing.T) {
+	h := start(t, "input.semantics=upsert", "epoch.max-passes=1")
+	change := func(op schemas.Op, count uint64) {
+		var batch schemas.Batch
+		for v := range count {
+			batch.Add(0, v+1, schemas.Unit)
+			batch.Ops, batch.Rows = append(batch.Ops, op), append(batch.Rows, v)
+		}
+		h.must(h.engine.Ingest("edges", &batch))
+	}
+	change(schemas.Set, 500)
+	h.solve()
+	change(schemas.Remove, 1)
+	h.must(h.restart("input.semantics=upsert", "epoch.max-passes=1"))
+
+	cut, err := h.engine.Cut(engine.Purpose{Solve: true})
+	h.must(err)
+	defer cut.Release()
+	results, err := cut.Solve(t.Context(), 2, engine.Log{Name: "topic", Partial: true})
+	h.must(err)
+	if results.Epoch.Vertices != 500 || results.Epoch.ErrorBound > 0.1 {
+		t.Errorf("%+v", results.Epoch)
 	}
 }
