@@ -2,7 +2,9 @@ package demo
 
 import (
 	"context"
+	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/edgewalk/edgewalk/config"
@@ -34,6 +36,9 @@ func openReplay(ctx context.Context, cfg config.Config, paths []string, notices 
 	bar := progress.New("checking")
 	defer bar.Done()
 	summary, err := files.Read(ctx, bar.Set, func(*schemas.Batch) error { return nil })
+	if err == nil && summary.Events == 0 {
+		err = fmt.Errorf("%s has no edges to replay", strings.Join(paths, ", "))
+	}
 	if err != nil {
 		files.Close()
 		return nil, err
