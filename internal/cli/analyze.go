@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
 	"github.com/edgewalk/edgewalk/config"
@@ -38,7 +40,7 @@ passes.source is topic, which reads the files again each time.`,
 				return err
 			}
 			for record := range results.Records {
-				if err := writer.Write(record); err != nil {
+				if err := cmp.Or(cmd.Context().Err(), writer.Write(record)); err != nil {
 					return err
 				}
 			}
