@@ -18,6 +18,7 @@ func TestEachWorkerIsKilledInTurnInMidEpoch(t *testing.T) {
 	g := newGroup(t)
 	g.add(3)
 	g.settle()
+	g.compactOften()
 	for _, worker := range slices.Clone(g.workers) {
 		g.ExpireAll()
 		g.freeze("solving", worker).Kill()
@@ -80,6 +81,8 @@ func TestRandomFaults(t *testing.T) {
 				}
 			}
 			g.add(3)
+			g.settle()
+			g.compactOften()
 			for range *faults {
 				feedFor(6 * time.Second)
 				g.checkAlive()

@@ -15,6 +15,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kadm"
+
 	"github.com/edgewalk/edgewalk/internal/kafkatest"
 	"github.com/edgewalk/edgewalk/internal/service/servicetest"
 )
@@ -110,6 +112,17 @@ func (g *group) settle() {
 		})
 		return last.Workers == int64(len(g.workers))
 	})
+}
+
+// compactOften makes the brokers compact the snapshots and the ledger within seconds, not minutes.
+func (g *group) compactOften() {
+	stem := g.Settings["output.prefix"] + ".cluster-"
+	settings := []kadm.AlterConfig{{Name: "segment.ms", Value: new("1000")}, {Name: "min.cleanable.dirty.ratio", Value: new("0.01")}}
+	answers, err := g.Admin.AlterTopicConfigs(kafkatest.Context(g.t), settings, stem+"state", stem+"ledger")
+	must(g.t, err)
+	for _, answer := range answers {
+		must(g.t, answer.Err)
+	}
 }
 
 // freeze stops the first of the workers that is seen to begin a step, while that is still the last
