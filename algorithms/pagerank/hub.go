@@ -14,7 +14,7 @@ type hub struct {
 	// weight is the hub's total, in multiples of 1e-9.
 	weight float64
 	samples
-	// rate is the flow along each unit of weight that the last pass froze, times flowScale, and frozen
+	// rate is the flow along each unit of weight that the last pass froze, times rateScale, and frozen
 	// is the rank that this comes to at today's weight.
 	rate   wide.Int
 	frozen float64
@@ -80,6 +80,13 @@ type redraw struct {
 	samples
 	// overflowed is set if the hub was once far larger than it is now.
 	overflowed bool
+}
+
+func newRedraw(step, phase float64) redraw {
+	const usual = redrawSize + 1
+	return redraw{step: step, untilNext: step * phase, samples: samples{
+		targets: make([]graph.Vertex, 0, usual), shares: make([]float64, 0, usual),
+	}}
 }
 
 // read takes in one change. Only a change that is not due needs no more than a subtraction.

@@ -16,14 +16,14 @@ import (
 type Memory struct {
 	scores []float64
 	hubs   []hub
-	// flow is nil unless it is the sum of rate times weight over the hubs' edges as they are now.
-	flow []wide.Int
+	// flow is empty unless it is the sum of rate times weight over the hubs' edges as they are now.
+	flow flow
 }
 
 // Follow keeps the flow current, with one addition for each change. The changes must add up to the
 // difference between the hubs' edges at the two cuts, so a hub that gets a row loses its edges.
 func (m *Memory) Follow(changes graph.Changes) {
-	if m.flow == nil {
+	if m.flow.sums == nil {
 		return
 	}
 	for i, key := range changes.Keys {
@@ -32,22 +32,23 @@ func (m *Memory) Follow(changes graph.Changes) {
 		if !found {
 			continue
 		}
-		if int(dst) >= len(m.flow) {
-			m.flow = append(m.flow, make([]wide.Int, int(dst)+1-len(m.flow))...)
+		if int(dst) >= len(m.flow.sums) {
+			m.flow.sums = append(m.flow.sums, make([]uint64, int(dst)+1-len(m.flow.sums))...)
 		}
-		m.flow[dst] = m.flow[dst].Add(m.hubs[h].rate.Mul(changes.Weights[i]))
+		m.flow.add(dst, m.hubs[h].rate, changes.Weights[i])
+		m.flow.terms++
 	}
 }
 
 // ForgetFlow keeps only the warm start.
-func (m *Memory) ForgetFlow() { m.hubs, m.flow = nil, nil }
+func (m *Memory) ForgetFlow() { m.hubs, m.flow = nil, flow{} }
 
 // takeFlow returns a zero flow. Until the pass is complete, none is remembered.
-func (m *Memory) takeFlow(size int) []wide.Int {
-	flow := slices.Grow(m.flow[:0], size)[:size]
-	clear(flow)
-	m.flow = nil
-	return flow
+func (m *Memory) takeFlow(size int) flow {
+	sums := slices.Grow(m.flow.sums[:0], size)[:size]
+	clear(sums)
+	m.flow = flow{}
+	return flow{sums: sums}
 }
 
 // hubsOf returns the stand-ins for a cut's hubs, with the rates and samples that still hold.
@@ -66,12 +67,12 @@ func (m *Memory) hubsOf(cut *graph.Cut) []hub {
 		if h.from != source.L0 || slices.ContainsFunc(h.targets, func(v graph.Vertex) bool { return !cut.Live.Has(v) }) {
 			h.samples = recoverSamples(source, cut.Live)
 		}
-		h.frozen = h.rate.Float() * h.weight / flowScale
+		h.frozen = h.rate.Float() * h.weight / rateScale
 		frozen += h.frozen
 	}
 	// Hubs that have grown this much are better off without their old rates, and at 2 the flow wraps.
-	if m.flow == nil || frozen > 1.5 {
-		m.flow = nil
+	if m.flow.sums == nil || frozen > 1.5 {
+		m.flow = flow{}
 		for i := range hubs {
 			hubs[i].rate, hubs[i].frozen = wide.Int{}, 0
 		}

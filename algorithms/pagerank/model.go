@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
-	"github.com/edgewalk/edgewalk/algorithms/wide"
 )
 
 // model is the linear system that fits in memory: x = Gx + offset, where G moves rank along rows and
@@ -20,8 +19,8 @@ type model struct {
 	hubs []hub
 
 	x []float64
-	// flow is what the last pass measured, or nil.
-	flow []wide.Int
+	// flow is what the last pass measured, if there was one.
+	flow flow
 	// offset is α times that flow less what the samples make of the frozen ranks. It sums to zero.
 	offset   []float64
 	residual residual
@@ -37,13 +36,12 @@ func (m *model) setHomes(homes []graph.Vertex) {
 
 // addOffset adds the offset of the current flow to m.offset.
 func (m *model) addOffset() {
-	if m.flow == nil {
+	if m.flow.sums == nil {
 		return
 	}
-	scale := m.damping / flowScale
 	m.residual.eachBlock(func(_, first, end int) {
-		for v := first; v < min(end, len(m.flow)); v++ {
-			m.offset[v] += scale * m.flow[v].Float()
+		for v := first; v < min(end, len(m.flow.sums)); v++ {
+			m.offset[v] += m.damping * m.flow.at(v)
 		}
 	})
 	m.addSampled(func(h *hub) float64 { return -h.frozen })
@@ -182,7 +180,7 @@ func (m *model) sampleError() (total float64) {
 
 // rounding bounds what floating point hides of a residual. No sum has more terms than there are
 // vertices, all terms together come to at most 4, and a row's total is such a sum too.
-func (m *model) rounding() float64 { return 8 * float64(m.live+16) * 0x1p-53 }
+func (m *model) rounding() float64 { return 8*float64(m.live+16)*0x1p-53 + m.flow.rounding() }
 
 // bound is a proof if x has not changed since it was measured, and otherwise a close estimate.
 func (m *model) bound() float64 {

@@ -2,7 +2,7 @@
 // the answer is.
 //
 // Method. Let P be the true transition matrix and α the damping. A pass freezes a rank y(u) for each
-// hub and sums, exactly, the flow z = Py that those ranks send. The model then moves rank along the
+// hub and sums, in fixed point, the flow z = Py that those ranks send. The model then moves rank along the
 // rows as P does, takes z as given, and sends only each hub's drift x(u) − y(u) through its samples.
 // It is solved in memory, and the next pass freezes the new ranks. Before any pass, y and z are zero.
 //
@@ -11,7 +11,7 @@
 // added. It is a proof: the samples decide only how fast it falls. It assumes that no hub has an
 // edge of negative weight.
 //
-// Memory is 40 bytes a vertex and a few dozen edges a hub. Each pass gains about a factor of ten.
+// Memory is 32 bytes a vertex and a few dozen edges a hub. Each pass gains about a factor of ten.
 // When passes run out it does not fail; the bound is larger than asked.
 package pagerank
 

@@ -7,15 +7,14 @@ import (
 	"github.com/edgewalk/edgewalk/algorithms/wide"
 )
 
-// flowScale is the fixed-point 1 of flows. Sums in floats would let a large insert and its delete
-// erase small terms.
-const flowScale = 0x1p126
+// lookahead is how many flows are prefetched at once.
+const lookahead = 256
 
 // pass sums the flow that the hubs' frozen ranks send along their true edges.
 type pass struct {
 	cut  *graph.Cut
 	hubs []hub
-	flow []wide.Int
+	flow flow
 	// redraws match hubs on a job's first pass. One whose step is zero is not wanted.
 	redraws []redraw
 }
@@ -26,9 +25,9 @@ func (j *Job) beginPass(ranks []float64) *graph.Request {
 		h := &j.hubs[i]
 		h.rate = wide.Int{}
 		if h.distance > 0 {
-			h.rate = wide.FromFloat(ranks[i] / h.weight * flowScale)
+			h.rate = wide.FromFloat(ranks[i] / h.weight * rateScale)
 		}
-		h.frozen = h.rate.Float() * h.weight / flowScale
+		h.frozen = h.rate.Float() * h.weight / rateScale
 	}
 	if j.passes == 0 {
 		random := rand.New(rand.NewPCG(j.options.Seed, 0))
@@ -36,7 +35,7 @@ func (j *Job) beginPass(ranks []float64) *graph.Request {
 		for i := range j.hubs {
 			if h := &j.hubs[i]; h.distance > 0 && !h.byWeight {
 				step := h.weight / redrawSize
-				j.pass.redraws[i] = redraw{step: step, untilNext: step * random.Float64()}
+				j.pass.redraws[i] = newRedraw(step, random.Float64())
 			}
 		}
 	}
@@ -45,10 +44,14 @@ func (j *Job) beginPass(ranks []float64) *graph.Request {
 
 func (p *pass) read(changes graph.Changes) {
 	weights := changes.Weights[:len(changes.Keys)]
+	p.flow.terms += len(weights)
 	var rate wide.Int
 	var drawn *redraw
 	last := int64(-1)
 	for i, key := range changes.Keys {
+		if i%lookahead == 0 {
+			p.flow.prefetch(changes.Keys[i:min(i+lookahead, len(changes.Keys))])
+		}
 		src, dst := graph.Ends(key)
 		if int64(src) != last {
 			last, rate, drawn = int64(src), wide.Int{}, nil
@@ -59,7 +62,7 @@ func (p *pass) read(changes graph.Changes) {
 				}
 			}
 		}
-		p.flow[dst] = p.flow[dst].Add(rate.Mul(weights[i]))
+		p.flow.add(dst, rate, weights[i])
 		if drawn != nil {
 			drawn.read(dst, float64(weights[i]))
 		}
