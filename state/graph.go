@@ -63,6 +63,7 @@ func (g *Graph) Apply(ends []uint64, weights []int64, text []byte) error {
 		for len(g.blocks)*graph.BlockSize < g.table.size {
 			g.blocks = append(g.blocks, block{})
 		}
+		g.prefetchPending(g.vertices[:2*count])
 		for i, weight := range weights[:count] {
 			src, dst := g.vertices[2*i], g.vertices[2*i+1]
 			g.subtracted = g.subtracted || weight <= 0

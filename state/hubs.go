@@ -133,6 +133,9 @@ func (g *Graph) announce(changes graph.Changes) error {
 		return g.part.announce(changes)
 	}
 	for i, key := range changes.Keys {
+		if i%lookahead == 0 {
+			g.inflows.prefetch(changes.Keys[i:min(i+lookahead, len(changes.Keys))])
+		}
 		src, dst := graph.Ends(key)
 		g.inflows.add(src, dst, changes.Weights[i])
 	}

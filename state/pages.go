@@ -42,13 +42,16 @@ func (p *pages[T]) addPage(values []T) {
 
 func (p *pages[T]) edit(v graph.Vertex) *T {
 	i := int(v / pageSize)
-	if i >= len(p.owned) || !p.owned[i] {
-		p.own(i)
+	if i < len(p.owned) && p.owned[i] {
+		// The compiler's own check for nil would load the page's first byte, which is a cache miss.
+		if page := p.all[i]; page != nil {
+			return &page[v%pageSize]
+		}
 	}
-	return &p.all[i][v%pageSize]
+	return &p.own(i)[v%pageSize]
 }
 
-func (p *pages[T]) own(i int) {
+func (p *pages[T]) own(i int) *[pageSize]T {
 	for len(p.all) <= i {
 		p.all, p.owned = append(p.all, nil), append(p.owned, false)
 	}
@@ -57,6 +60,7 @@ func (p *pages[T]) own(i int) {
 		*page = *p.all[i]
 	}
 	p.all[i], p.owned[i] = page, true
+	return page
 }
 
 // freeze returns a copy that later edits do not reach.

@@ -33,6 +33,10 @@ func (p *pending) add(local, dst graph.Vertex, weight int64) int {
 		code = firstOther + uint64(len(p.others))
 		p.others = append(p.others, weight)
 	}
+	if size := len(p.events); size == cap(p.events) && size < minPending {
+		// append would overshoot minPending, at which most blocks stop.
+		p.events = append(make([]uint64, 0, min(max(32, 4*size), minPending)), p.events...)
+	}
 	p.events = append(p.events, graph.EdgeKey(local, dst)<<codeBits|code)
 	return len(p.events)
 }

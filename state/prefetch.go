@@ -21,3 +21,23 @@ func (n *Names) Prefetch(vertices []graph.Vertex) {
 	}
 	runtime.KeepAlive(sum) // or the loads are compiled away
 }
+
+// prefetchPending does the same for the places where the sources' next events will wait.
+func (g *Graph) prefetchPending(ends []graph.Vertex) {
+	var sum uint64
+	for i := 0; i < len(ends); i += 2 {
+		if events := g.blocks[ends[i]/graph.BlockSize].pending.events; len(events) < cap(events) {
+			sum += events[:len(events)+1][len(events)]
+		}
+	}
+	runtime.KeepAlive(sum)
+}
+
+// prefetch does the same for the inflows of the edges' targets.
+func (f *inflows) prefetch(keys []uint64) {
+	var sum uint64
+	for _, key := range keys {
+		sum += f.whole.get(graph.Vertex(key))
+	}
+	runtime.KeepAlive(sum)
+}

@@ -92,11 +92,12 @@ func (m *graphModel) onHubs(changes graph.Changes) error {
 }
 
 func (m *graphModel) freeze(purpose Purpose) (frozen, error) {
+	before, _ := m.graph.Bytes()
 	snapshot, err := m.graph.Snapshot()
 	if err != nil {
 		return nil, err
 	}
-	cut := &graphCut{model: m, snapshot: snapshot, warnings: m.budgetWarnings(snapshot.Bytes)}
+	cut := &graphCut{model: m, snapshot: snapshot, freed: before - snapshot.Bytes, warnings: m.budgetWarnings(snapshot.Bytes)}
 	if m.playback != nil {
 		if cut.playback, err = m.playback.Snapshot(); err != nil {
 			return nil, err
@@ -139,6 +140,8 @@ type graphCut struct {
 	playback *playback.Snapshot
 	recent   recentChanges
 	warnings []string
+	// freed is the size of the buffers that making the cut emptied.
+	freed int64
 }
 
 func (c *graphCut) persist(manifest *Manifest) (err error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"slices"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
@@ -12,6 +13,9 @@ import (
 	"github.com/edgewalk/edgewalk/state"
 	"github.com/edgewalk/edgewalk/state/playback"
 )
+
+// worthReturning is the least freed memory that is handed back to the system before a solve.
+const worthReturning = 8 << 20
 
 // task is one of an epoch's algorithms.
 type task interface {
@@ -53,6 +57,10 @@ func (a *attempt) tasks() (tasks []task, err error) {
 }
 
 func (c *graphCut) solve(ctx context.Context, epoch int64, log Log) (*Results, error) {
+	if c.freed > worthReturning {
+		// The solver's large arrays cannot reuse those small pieces.
+		debug.FreeOSMemory()
+	}
 	p, err := c.preparePasses(ctx, log)
 	if err != nil {
 		return nil, err
