@@ -46,14 +46,21 @@ func (t rankTask) Advance(offer graph.Offer) *graph.Request {
 	return t.ranker.Advance(offer)
 }
 
+// roundingPerVertex is what floating point adds to the residual, whatever the passes.
+const roundingPerVertex = 0x1p-50
+
 func (t rankTask) report(results *Results) {
 	a, result := t.attempt, t.Result()
 	results.Scores, results.Epoch.ErrorBound = result.Scores, result.Bound
 	if a.doubtful {
 		results.Epoch.ErrorBound = noBound
 	} else if tolerance := a.cfg.PageRank.Tolerance; result.Bound > tolerance {
-		a.warn(fmt.Sprintf("PageRank is certified to %.2g, not to pagerank.tolerance %g, after %d of the %d passes that epoch.max-passes allows",
-			result.Bound, tolerance, results.Epoch.Passes, a.cfg.Epoch.MaxPasses))
+		message := fmt.Sprintf("PageRank is certified to %.2g, not to pagerank.tolerance %g, after %d of the %d passes that epoch.max-passes allows",
+			result.Bound, tolerance, results.Epoch.Passes, a.cfg.Epoch.MaxPasses)
+		if tolerance < roundingPerVertex*float64(a.snapshot.Cut.Live.Len())/(1-a.cfg.PageRank.Damping) {
+			message += ": rounding hides an error so small on this many vertices"
+		}
+		a.warn(message)
 	}
 
 	best := top.New[graph.Vertex](a.cfg.PageRank.Top)
