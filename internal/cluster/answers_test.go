@@ -188,6 +188,27 @@ func TestDebeziumRowsMoveBetweenWorkers(t *testing.T) {
 	check()
 }
 
+func TestJetstreamDeletesNameOnlyTheirRecord(t *testing.T) {
+	skipShort(t, false)
+	g := newTeam(t, "input.format=jetstream")
+	var records []*kgo.Record
+	var standing []exact.Event
+	commit := func(e exact.Event, key int, operation string) {
+		const format = `{"did":%q,"kind":"commit","commit":{"collection":"app.bsky.graph.follow","rkey":"%d","operation":%s}}`
+		records = append(records, &kgo.Record{Topic: g.Topic, Partition: int32(key % 3), Value: fmt.Appendf(nil, format, e.Src, key, operation)})
+	}
+	for key, e := range exact.Churn(g.Random, 60, 600) {
+		if commit(e, key, fmt.Sprintf(`"create","record":{"subject":%q}`, e.Dst)); e.Weight < 0 {
+			commit(e, key, `"delete"`)
+		} else {
+			standing = append(standing, e)
+		}
+	}
+	g.assemble(2)
+	g.Produce(records...)
+	g.checkRanks(g.covering(int64(len(records))), exact.GraphOf(standing))
+}
+
 func TestAWeightTooLargeToHoldVoidsTheBoundUntilItIsDeleted(t *testing.T) {
 	skipShort(t, false)
 	g := newTeam(t)
