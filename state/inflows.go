@@ -54,6 +54,8 @@ func (f *inflows) limit() int { return pageSize * max(len(f.whole.all), len(f.re
 
 func (f *inflows) freeze() inflows { return inflows{f.whole.freeze(), f.rest.freeze()} }
 
+func (f *inflows) fork() inflows { return inflows{f.whole.fork(), f.rest.fork()} }
+
 func (f *inflows) bytes() int64 { return f.whole.bytes() + f.rest.bytes() }
 
 // dropEmpty also clears the parts that cancel each other.

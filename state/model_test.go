@@ -108,14 +108,12 @@ func (l ledger) add(changes graph.Changes) error {
 }
 
 func (l ledger) audited(s *state.Snapshot) *state.Snapshot {
-	var live graph.Changes
+	var net graph.Changes
 	for key, weight := range l {
-		if weight > 0 {
-			live.Add(key, weight)
-		}
+		net.Add(key, weight)
 	}
 	audit := s.Audit()
-	audit.Read(live)
+	audit.Read(net)
 	return audit.Snapshot()
 }
 

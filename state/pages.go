@@ -69,6 +69,11 @@ func (p *pages[T]) freeze() pages[T] {
 	return pages[T]{all: slices.Clone(p.all)}
 }
 
+// fork returns a copy of a frozen array that can be edited.
+func (p *pages[T]) fork() pages[T] {
+	return pages[T]{all: slices.Clone(p.all), owned: make([]bool, len(p.all))}
+}
+
 func (p *pages[T]) dropEmpty() {
 	var empty [pageSize]T
 	for i, page := range p.all {

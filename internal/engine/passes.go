@@ -112,7 +112,7 @@ func (p *passes) rewind(request graph.Request) error {
 	})
 }
 
-// play leaves negative weights out, and tells the audit that it saw one.
+// play leaves negative weights out, and gives them to the audit.
 func (p *passes) play(request graph.Request) error {
 	var live graph.Changes
 	hitters := p.hitters
@@ -127,10 +127,11 @@ func (p *passes) play(request graph.Request) error {
 					live.Add(edges.Keys[i], weight)
 				}
 			}
-			edges = live
 			if p.audit != nil {
 				p.audit.sawNegative = true
+				p.audit.audit.Read(edges)
 			}
+			edges = live
 		}
 		request.Read(edges)
 		if hitters != nil {

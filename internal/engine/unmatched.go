@@ -95,7 +95,7 @@ func (p *passes) endAudit() error {
 	return errAudited
 }
 
-// auditJob asks for one whole pass.
+// auditJob asks for one whole pass. What it needs is what a pass leaves out, so play feeds it.
 type auditJob struct {
 	audit              *state.Audit
 	asked, sawNegative bool
@@ -107,5 +107,5 @@ func (j *auditJob) Advance(graph.Offer) *graph.Request {
 		return nil
 	}
 	j.asked = true
-	return &graph.Request{Read: j.audit.Read}
+	return &graph.Request{Read: func(graph.Changes) {}}
 }
