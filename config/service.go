@@ -10,7 +10,7 @@ type Epoch struct {
 
 func (e *Epoch) settings() []setting {
 	return []setting{
-		duration("epoch.interval", &e.Interval, "10s", time.Millisecond, "The time between epochs. Shorter gives fresher results, and leaves less time for ingest."),
+		duration("epoch.interval", &e.Interval, "10s", time.Millisecond, "The time between epochs, counted from the end of the last while input is waiting. Shorter gives fresher results, and leaves less time for ingest."),
 		integer("epoch.max-passes", &e.MaxPasses, 20, 1, many, "Passes an epoch may use, the live one included. 1: never rewind, and accept a looser bound and exhausted walks."),
 	}
 }

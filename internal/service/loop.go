@@ -28,7 +28,7 @@ type loop struct {
 	round *round
 	done  chan error
 
-	lastRound, lastEpoch, lastSave time.Time
+	lastRound, lastEpoch, lastSolved, lastSave time.Time
 	// shortSince is when the input was first seen to end before the last epoch's cut.
 	shortSince time.Time
 	// shown is set once the page has had an epoch.
@@ -227,7 +227,9 @@ func (l *loop) endRound(outcome error) error {
 	if outcome != nil {
 		return outcome
 	}
-	l.shown = l.shown || r.solve
+	if r.solve {
+		l.shown, l.lastSolved = true, time.Now()
+	}
 	if r.publish {
 		l.published = l.publisher.Last()
 		for i := range r.progress.Rejects {

@@ -32,7 +32,7 @@ func (l *loop) glance(ctx context.Context) error {
 	// The first epoch comes as soon as the input has been caught up with.
 	regular := !l.options.Once && l.covers()
 	first := regular && !l.shown && lag == 0 && l.progress.Events > 0
-	epochDue := first || l.pressed() || regular && time.Since(l.lastEpoch) >= l.cfg.Epoch.Interval
+	epochDue := first || l.pressed() || regular && l.intervalOver(lag)
 	if epochDue {
 		l.lastEpoch = time.Now()
 	}
@@ -46,6 +46,13 @@ func (l *loop) glance(ctx context.Context) error {
 	}
 	go func() { l.done <- l.perform(ctx, r) }()
 	return nil
+}
+
+// intervalOver counts from the last epoch's cut. While input waits it counts from that epoch's end, so
+// that slow epochs do not keep ingest from catching up.
+func (l *loop) intervalOver(lag int64) bool {
+	interval := l.cfg.Epoch.Interval
+	return time.Since(l.lastEpoch) >= interval && (lag == 0 || time.Since(l.lastSolved) >= interval)
 }
 
 // saveDue lets a checkpoint wait for an epoch's cut, unless epochs are the rarer or are held up.
