@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"runtime/debug"
 	"slices"
 
@@ -14,8 +15,12 @@ import (
 	"github.com/edgewalk/edgewalk/state/playback"
 )
 
-// worthReturning is the least freed memory that is handed back to the system before a solve.
-const worthReturning = 8 << 20
+const (
+	// worthReturning is the least freed memory that is handed back to the system before a solve.
+	worthReturning = 8 << 20
+	// worthCollecting is the number of vertices above which garbage is collected after one.
+	worthCollecting = 1 << 18
+)
 
 // task is one of an epoch's algorithms.
 type task interface {
@@ -124,6 +129,10 @@ func (c *graphCut) try(p *passes, epoch int64) (*Results, error) {
 		return nil, err
 	}
 
+	if p.snapshot.Cut.Size > worthCollecting {
+		// The reports can then reuse the solver's arrays.
+		runtime.GC()
+	}
 	results := newResults(p.snapshot, m.cfg)
 	results.Epoch.Passes, results.Epoch.PassSource = int64(1+p.made), p.lastSource
 	for _, task := range tasks {
