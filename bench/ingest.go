@@ -138,41 +138,49 @@ func (b *bench) rewind() ([]table.Line, error) {
 }
 
 // busy runs epochs during ingest, with passes from where the default takes them, and from the topic.
+// A backlog makes the service rest for an interval between epochs, so the last mode shows it with no rest.
 func (b *bench) busy() (lines []table.Line, err error) {
 	t, err := b.topic(sparse(*large), ownAvro)
 	if err != nil {
 		return nil, err
 	}
-	alone, err := b.alone(t)
-	if err != nil {
-		return nil, err
+	modes := []struct {
+		measure, source, interval string
+		target                    table.Target
+		epochs, passes            float64
+	}{
+		{measure: "ingest with epochs every 5 s", source: "auto", interval: "5s", target: atLeast(0.6)},
+		{measure: "the same, rewinding the topic", source: "topic", interval: "5s", target: atLeast(0.6)},
+		{measure: "ingest with epochs back to back", source: "auto", interval: "1ms"},
 	}
-	for _, mode := range []struct{ source, measure string }{
-		{"auto", "ingest with epochs every 5 s"}, {"topic", "the same, rewinding the topic"},
-	} {
-		var epochs, passes float64
-		all, err := alternate(*repeats, func() (process.Usage, error) {
+	contestants := []func() (process.Usage, error){b.ingesting(t)}
+	for i := range modes {
+		mode := &modes[i]
+		contestants = append(contestants, func() (process.Usage, error) {
 			d := b.deploy(t)
 			defer d.remove()
-			s, err := b.start(mode.source, d, "--epoch.interval", "5s", "--passes.source", mode.source)
+			s, err := b.start(mode.source, d, "--epoch.interval", mode.interval, "--passes.source", mode.source)
 			if err != nil {
 				return process.Usage{}, err
 			}
 			defer s.kill()
 			usage, err := s.await(eventsRead, float64(t.spec.Events))
-			epochs += s.metrics[epochsPublished]
-			passes += s.metrics[`edgewalk_passes_total{source="topic"}`] + s.metrics[`edgewalk_passes_total{source="playback"}`]
+			mode.epochs += s.metrics[epochsPublished]
+			mode.passes += s.metrics[`edgewalk_passes_total{source="topic"}`] + s.metrics[`edgewalk_passes_total{source="playback"}`]
 			return usage, err
 		})
-		if err != nil {
-			return nil, err
-		}
+	}
+	all, err := alternate(*repeats, contestants...)
+	if err != nil {
+		return nil, err
+	}
+	for i, mode := range modes {
 		line := table.Line{
-			Measure: mode.measure, Input: describe(t.spec), Unit: table.PerSecond, Target: atLeast(0.6),
-			Ours: all[0].rate("", t.spec.Events), Beside: alone.rate("ingest alone", t.spec.Events),
-			Note: fmt.Sprintf("%.1f epochs and %.1f passes ended in a trial", epochs/float64(*repeats), passes/float64(*repeats)),
+			Measure: mode.measure, Input: describe(t.spec), Unit: table.PerSecond, Target: mode.target,
+			Ours: all[1+i].rate("", t.spec.Events), Beside: all[0].rate("ingest alone", t.spec.Events),
+			Note: fmt.Sprintf("%.1f epochs and %.1f passes ended in a trial", mode.epochs/float64(*repeats), mode.passes/float64(*repeats)),
 		}
-		if table.Median(all[0].seconds("").Values) < 6 {
+		if table.Median(all[1+i].seconds("").Values) < 6 {
 			line.Target, line.Note = table.Target{}, "too short for an epoch to matter"
 		}
 		lines = append(lines, line)

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
@@ -67,7 +68,14 @@ func (b *bench) compareWalks(line table.Line, g exact.Graph, l law, p peer, argu
 		return nil, err
 	}
 	if paths, err = readWalks(run.out); err == nil {
-		err = g.CheckWalks(paths, l.p, l.q)
+		// PecanPy's single-precision sums now and then step past the end of a long row.
+		all := len(paths)
+		if paths = slices.DeleteFunc(paths, g.Strays); len(paths) < all {
+			line.Note += fmt.Sprintf("; %d of its %d checked walks left the graph", all-len(paths), all)
+		}
+		if err = g.CheckWalks(paths, l.p, l.q); len(paths) < all*9/10 {
+			err = fmt.Errorf("only %d of %d walks follow edges", len(paths), all)
+		}
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", p.name, err)

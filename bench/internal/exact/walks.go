@@ -52,6 +52,16 @@ func (g Graph) has(src, dst uint32) bool {
 	return found
 }
 
+// Strays reports whether a path takes a step that is no edge.
+func (g Graph) Strays(path []uint32) bool {
+	for i := 1; i < len(path); i++ {
+		if !g.has(path[i-1], path[i]) {
+			return true
+		}
+	}
+	return false
+}
+
 // The sorts of step that are counted. One of the first three may also be low.
 const (
 	back = iota
