@@ -6,8 +6,6 @@ package cluster
 
 import (
 	"flag"
-	"fmt"
-	"os"
 	"os/exec"
 	"slices"
 	"strings"
@@ -30,25 +28,7 @@ var (
 func TestMain(m *testing.M) {
 	// The tests mostly wait for session timeouts, so more can run at once than there are cores.
 	_ = flag.Set("test.parallel", "4") // It is a number.
-	if err := buildAndRun(m); err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
-	}
-}
-
-func buildAndRun(m *testing.M) error {
-	if os.Getenv("EDGEWALK_TEST_BROKERS") != "" {
-		dir, err := os.MkdirTemp("", "edgewalk-cluster-")
-		if err != nil {
-			return err
-		}
-		defer os.RemoveAll(dir)
-		if binary, err = servicetest.Build(dir); err != nil {
-			return err
-		}
-	}
-	m.Run()
-	return nil
+	servicetest.RunWithBinary(m, &binary)
 }
 
 type group struct {

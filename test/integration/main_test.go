@@ -5,8 +5,6 @@
 package integration
 
 import (
-	"fmt"
-	"os"
 	"os/exec"
 	"testing"
 
@@ -20,25 +18,7 @@ var (
 )
 
 func TestMain(m *testing.M) {
-	if err := buildAndRun(m); err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
-	}
-}
-
-func buildAndRun(m *testing.M) error {
-	if os.Getenv("EDGEWALK_TEST_BROKERS") != "" {
-		dir, err := os.MkdirTemp("", "edgewalk-integration-")
-		if err != nil {
-			return err
-		}
-		defer os.RemoveAll(dir)
-		if binary, err = servicetest.Build(dir); err != nil {
-			return err
-		}
-	}
-	m.Run()
-	return nil
+	servicetest.RunWithBinary(m, &binary)
 }
 
 type pipeline struct {

@@ -3,6 +3,7 @@ package servicetest
 import (
 	"bytes"
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -21,6 +22,22 @@ func Build(dir string) (string, error) {
 		return "", fmt.Errorf("go build: %w\n%s", err, out)
 	}
 	return binary, nil
+}
+
+// RunWithBinary is the TestMain of tests that need a real Kafka. It builds edgewalk only if there is one.
+func RunWithBinary(m *testing.M, binary *string) {
+	if os.Getenv("EDGEWALK_TEST_BROKERS") != "" {
+		dir, err := os.MkdirTemp("", "edgewalk-test-")
+		if err == nil {
+			defer os.RemoveAll(dir)
+			*binary, err = Build(dir)
+		}
+		if err != nil {
+			fmt.Fprintln(os.Stderr, err)
+			os.Exit(1)
+		}
+	}
+	m.Run()
 }
 
 // Process is a command that ends with the test at the latest.
