@@ -2,6 +2,7 @@ package superstep
 
 import (
 	"math"
+	"slices"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
 )
@@ -94,6 +95,7 @@ func (m *model) measure() error {
 // stayed at home than waits to be sent: beyond that it would be solving for stale neighbours.
 //
 // At least 1 − α of all that is pushed teleports, where opposite signs cancel, so the norm falls by α.
+// But rescaling brings in some of the offset, and where that is large it can undo the gain for ever.
 func (m *model) superstep() error {
 	var added, jump float64
 	for range maxSweeps {
@@ -116,6 +118,25 @@ func (m *model) superstep() error {
 		}
 	}
 	if err := m.deliver(half, &added, &jump); err != nil {
+		return err
+	}
+	m.teleport(m.residual, jump)
+	return m.rescale(1 + added)
+}
+
+// plainStep pushes the whole residual at once. That sums to zero and leaves nothing to rescale, so the
+// norm always falls by α.
+func (m *model) plainStep() error {
+	amounts := slices.Clone(m.residual[:m.owned()])
+	clear(m.residual[:m.owned()])
+	var added, jump float64
+	for slot, amount := range amounts {
+		m.x[slot], added, jump = m.x[slot]+amount, added+amount, jump+amount
+		if m.spread(slot, m.damping*amount) {
+			jump -= m.damping * amount
+		}
+	}
+	if err := m.deliver(double, &added, &jump); err != nil {
 		return err
 	}
 	m.teleport(m.residual, jump)

@@ -53,6 +53,8 @@ func (r *Ranks) Best(limit int) (int, func(i int) schemas.Rank) {
 const (
 	// maxStalls is how many poor passes in a row it takes to stop trusting the stand-ins.
 	maxStalls = 3
+	// leeway is how far the residual may rise at the start of a solve.
+	leeway = 8
 	// warmShare is how much of the rank must be known from the last epoch for a pass to come first.
 	warmShare = 0.9
 	// singleRounding bounds what single precision does to a measure and a pass, whose mass is about 1 and 2.
@@ -120,7 +122,7 @@ func (m *model) certify(o RankOptions, warm bool, result *Ranks) error {
 		m.proof, rounding = single, rounding+singleRounding
 	}
 	allowed := max(o.Tolerance*(1-o.Damping)-rounding, rounding)
-	// afterPass is the true residual that the last pass showed, and unaided the last one since.
+	// afterPass is the least true residual that a pass has shown, and unaided the last one since a pass.
 	afterPass, unaided := math.Inf(1), math.Inf(1)
 	justPassed, stalls := false, 0
 	// Without a pass, good ranks would first be solved into those of the stand-ins.
@@ -142,7 +144,7 @@ func (m *model) certify(o RankOptions, warm bool, result *Ranks) error {
 			} else if stalls < maxStalls {
 				stalls = 0
 			}
-			afterPass, unaided = m.norm, math.Inf(1)
+			afterPass, unaided = min(afterPass, m.norm), math.Inf(1)
 		}
 		settled := m.norm <= 2*m.enough(allowed, canPass) || m.norm > unaided/1.01
 		switch {
@@ -179,11 +181,19 @@ func (m *model) enough(allowed float64, canPass bool) float64 {
 
 // solve runs supersteps on the model, and notes the residual that it began with.
 func (m *model) solve(allowed float64, canPass bool, began *float64) error {
+	// Sweeps must stay below a ceiling that falls half as fast as plain steps do, or those take over.
+	ceiling, plain := leeway*m.norm, false
 	// Rounding gathers in the residual, so it is measured again after five digits.
 	for *began = m.norm; m.norm > max(m.enough(allowed, canPass), *began*1e-5, 0.98*allowed-m.drift); {
-		if err := m.superstep(); err != nil {
+		step, before := m.superstep, m.norm
+		if plain {
+			step = m.plainStep
+		}
+		if err := step(); err != nil || plain && m.norm >= before {
 			return err
 		}
+		ceiling *= (1 + m.damping) / 2
+		plain = plain || m.norm > ceiling
 	}
 	return nil
 }

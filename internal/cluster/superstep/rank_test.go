@@ -94,6 +94,23 @@ func TestRanksAreCertifiedOnEveryShape(t *testing.T) {
 	}
 }
 
+// Every sixth edge of the hub is a dead end, which its stand-ins misjudge. Sweeps alone never settle.
+func TestRanksAreCertifiedWhereStandInsMislead(t *testing.T) {
+	c := newCrew(t, 1, shard.Options{Options: small})
+	for i := range 7 {
+		c.apply(edge(5000+i, 5001+i, 1))
+	}
+	c.apply(edge(5007, 0, 1))
+	for i := 1; i <= 6*standIns; i++ {
+		if c.apply(edge(0, i, 1)); i%6 != 1 {
+			c.apply(edge(i, 5000, 1))
+		}
+	}
+	for _, damping := range []float64{0.85, 0.95} {
+		c.certify(RankOptions{Damping: damping, Tolerance: 1e-4, Passes: 400, Personalize: []string{"0"}}, nil)
+	}
+}
+
 func TestTheBoundHoldsWhenPassesRunOut(t *testing.T) {
 	c := newCrew(t, 4, shard.Options{Options: small}).apply(churn(3, 2000, 20000)...)
 	last := 3.0
