@@ -100,8 +100,12 @@ func (s *Snapshot) read(ctx context.Context, wanted spans, each func([]entry)) e
 		}
 		if len(batch) == 0 {
 			return sum.carried.overflowUpTo(math.MaxUint64)
-		} else if err := sum.carried.overflowUpTo(batch[len(batch)-1].key); err != nil {
-			return err
+		}
+		if overflow, ok := errors.AsType[*OverflowError](sum.carried.overflowUpTo(batch[len(batch)-1].key)); ok {
+			if before := slices.IndexFunc(batch, func(e entry) bool { return e.key >= overflow.Key }); before > 0 {
+				each(batch[:before])
+			}
+			return overflow
 		}
 		each(batch)
 	}

@@ -155,6 +155,18 @@ func TestNoStepTakesAnEdgeWhoseDeleteIsUnmatched(t *testing.T) {
 	}
 }
 
+func TestAnEdgeThatIsTooHeavyCostsOtherHubsNoEdges(t *testing.T) {
+	c := newCrew(t, 1, shard.Options{Options: small})
+	for i := range 60 {
+		c.apply(edge(i/20, 100+i, 1))
+	}
+	c.apply(slices.Repeat([]exact.Event{edge(1, 139, 1e9)}, 10)...)
+	c.walk(exact.GraphOf(c.events), WalkOptions{Algorithm: walk.OnePass, Count: 30, Length: 2, Starts: []string{"0", "2"}, Playbacks: 3})
+	if v := each(c, func(v *View) (*View, error) { return v, nil })[0]; v.Edges != 59 || v.frozen.TooHeavy == nil {
+		t.Errorf("%d edges are left of 60", v.Edges)
+	}
+}
+
 func TestStartsAreTakenInTurnAndWalksRunOutWithoutPlayback(t *testing.T) {
 	c := newCrew(t, 3, shard.Options{Options: small}).apply(mixed()...)
 	walks, spent := c.walk(exact.GraphOf(c.events), WalkOptions{Algorithm: walk.OnePass, Count: 100, Length: 30, Starts: []string{"v1", "nobody", "22"}})
