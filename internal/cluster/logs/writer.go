@@ -85,6 +85,10 @@ func (w *Writer) Put(topic string, partition int32, key, value []byte) {
 func (w *Writer) done(record *kgo.Record, err error) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
+	// A broker that drops a resent batch as a duplicate may not say where the first one went.
+	if err == nil && record != nil && record.Offset < 0 {
+		err = fmt.Errorf("topic %s: the broker gave no offset for a record", record.Topic)
+	}
 	if w.err = cmp.Or(w.err, err); err != nil || record == nil {
 		return
 	}
