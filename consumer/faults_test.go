@@ -26,7 +26,7 @@ func TestRetentionTookUnreadEvents(t *testing.T) {
 	o.From = readAll(t, o).cut
 	c.Produce(numbers(topic, 0, 10, 30)...)
 	c.Expire(topic, 0, 15)
-	mustBe(t, failure(t, o), consumer.ErrLost, "offsets 10 to 14", topic, "input.skip-lost", "edgewalk state reset")
+	mustBe(t, failure(t, o), consumer.ErrLost, "offsets 10 to 14", topic, "input.skip-lost", "start afresh")
 
 	o.SkipLost = true
 	y := readAll(t, o)
@@ -114,7 +114,7 @@ func TestOtherInputIsNeverMixedIn(t *testing.T) {
 		return o
 	}
 	mustBeRange(t, readAll(t, resume(c, topic, second)).seen, 10, 20)
-	kafkatest.MustSay(t, failure(t, resume(c, second)), "other input", "input.topics", topic, "edgewalk state reset")
+	kafkatest.MustSay(t, failure(t, resume(c, second)), "other input", "input.topics", topic, "start afresh")
 	elsewhere := kafkatest.Fake(t, kfake.ClusterID("elsewhere"), kfake.SeedTopics(1, topic))
 	kafkatest.MustSay(t, failure(t, resume(elsewhere, topic)), "other input", "cluster elsewhere")
 

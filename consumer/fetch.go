@@ -21,8 +21,6 @@ const (
 	minFetchBytes = 256 << 10
 )
 
-const lossRemedy = "set input.skip-lost to go on without them, or start afresh with `edgewalk state reset`"
-
 var (
 	errNoLeader  = errors.New("it has no leader")
 	errNoRecords = errors.New("the broker sends no records, though the log goes on")
@@ -167,7 +165,7 @@ func (s *scan) outOfRange(ctx context.Context, c *cursor) (chunk, error) {
 		if !s.rewinding {
 			what += " before they were read"
 		}
-		return chunk{next: start, lost: start - c.next}, s.lose(what, lossRemedy)
+		return chunk{next: start, lost: start - c.next}, s.lose(what, s.options.lossRemedy())
 	}
 	ends, err := s.link.Offsets(ctx, link.End, c.route)
 	if err != nil {
@@ -183,7 +181,7 @@ func (s *scan) outOfRange(ctx context.Context, c *cursor) (chunk, error) {
 
 func (s *scan) cutBack(c *cursor, end int64) (chunk, error) {
 	what := fmt.Sprintf("%v was truncated to offset %d after it had been read up to %d", c.place, end, c.next)
-	return chunk{next: end, lost: c.next - end}, s.lose(what, lossRemedy)
+	return chunk{next: end, lost: c.next - end}, s.lose(what, s.options.lossRemedy())
 }
 
 func (s *scan) retryLater(c *cursor, cause error) error {

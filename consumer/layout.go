@@ -88,7 +88,7 @@ func (s *scan) noteEnds(stable map[link.Place]int64) {
 // returns an empty chunk, which brings it into the caller's cut.
 func (s *scan) adopt(layout link.Layout) ([]chunk, error) {
 	if s.clusterID != "" && layout.ClusterID != "" && layout.ClusterID != s.clusterID {
-		return nil, otherInput("it was read from cluster %s, but %s is cluster %s", s.clusterID, s.link.Name(), layout.ClusterID)
+		return nil, s.options.otherInput("it was read from cluster %s, but %s is cluster %s", s.clusterID, s.link.Name(), layout.ClusterID)
 	}
 	var chunks []chunk
 	for _, route := range layout.Routes {
@@ -102,16 +102,11 @@ func (s *scan) adopt(layout link.Layout) ([]chunk, error) {
 			chunks = append(chunks, chunk{cursor: c})
 		}
 		if c.topicID != "" && id != "" && id != c.topicID {
-			return nil, otherInput("topic %s was deleted and re-created (its id was %s and is %s)", route.Topic, c.topicID, id)
+			return nil, s.options.otherInput("topic %s was deleted and re-created (its id was %s and is %s)", route.Topic, c.topicID, id)
 		}
 		if route != c.route {
 			c.route, c.retryAt = route, time.Time{}
 		}
 	}
 	return chunks, nil
-}
-
-func otherInput(format string, arguments ...any) error {
-	return fmt.Errorf("the saved state belongs to other input: %s; start afresh with `edgewalk state reset`, or use another state.dir",
-		fmt.Sprintf(format, arguments...))
 }

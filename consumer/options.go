@@ -10,8 +10,10 @@
 package consumer
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -66,6 +68,18 @@ type Options struct {
 	Patience time.Duration
 	// MaxBatchBytes bounds the size of a record batch once decompressed. The default is 64 MiB.
 	MaxBatchBytes int
+	// Afresh tells the operator how to give up From, in the errors that call for it.
+	Afresh string
+}
+
+func (o *Options) afresh() string { return cmp.Or(o.Afresh, "start afresh") }
+
+func (o *Options) lossRemedy() string {
+	return "set input.skip-lost to go on without them, or " + o.afresh()
+}
+
+func (o *Options) otherInput(format string, arguments ...any) error {
+	return fmt.Errorf("the saved state belongs to other input: %s; %s", fmt.Sprintf(format, arguments...), o.afresh())
 }
 
 func (o *Options) reads(place link.Place) bool {

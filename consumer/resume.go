@@ -18,7 +18,7 @@ func (s *scan) resume(ctx context.Context) (Cut, error) {
 	saved, known := map[link.Place]Position{}, map[string]bool{}
 	for _, p := range s.options.From.Positions {
 		if !slices.Contains(s.options.Topics, p.Topic) {
-			return Cut{}, otherInput("it holds events of topic %s, which input.topics no longer names", p.Topic)
+			return Cut{}, s.options.otherInput("it holds events of topic %s, which input.topics no longer names", p.Topic)
 		}
 		if place := (link.Place{Topic: p.Topic, Partition: p.Partition}); s.options.reads(place) {
 			saved[place], known[p.Topic] = p, true
@@ -89,7 +89,7 @@ func (s *scan) checkMissing(missing []string, known map[string]bool) error {
 	for _, topic := range missing {
 		switch {
 		case s.options.StopAtEnd && known[topic]:
-			return otherInput("topic %s was deleted from %s", topic, s.link.Name())
+			return s.options.otherInput("topic %s was deleted from %s", topic, s.link.Name())
 		case s.options.StopAtEnd:
 			return fmt.Errorf("topic %s does not exist in %s", topic, s.link.Name())
 		}

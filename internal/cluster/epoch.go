@@ -50,7 +50,7 @@ func (s *session) epoch(c *cut) error {
 	if last != nil {
 		number = last.Epoch
 	}
-	publish := last == nil || c.whole.Rejects > 0 || last.Events != c.whole.Events || last.Rejected != c.whole.Rejected
+	publish := s.hasNews(c.whole.Events, c.whole.Rejected, c.whole.Rejects > 0)
 	if publish {
 		number++
 	}

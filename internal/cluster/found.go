@@ -95,7 +95,11 @@ func (s *session) writeBeginning(inherits bool, topicIDs map[string]string) erro
 	for share, mark := range marks {
 		s.record(w, shareKey(snapshotKey, share), snapshot{Tail: mark.First})
 	}
-	s.record(w, charterKey, charter{Session: s.seat.ID, Settings: lasting(s.cfg, s.settings), TopicIDs: topicIDs})
+	c := charter{Session: s.seat.ID, Settings: lasting(s.cfg, s.settings), TopicIDs: topicIDs}
+	if !inherits && s.published != nil {
+		c.Replaces = s.published.Epoch
+	}
+	s.record(w, charterKey, c)
 	return w.Commit()
 }
 
@@ -109,7 +113,7 @@ func (s *session) inherit() error {
 	slog.Info("sharing out the graph of one process", "events", from.Events)
 	shares, out := len(s.seat.Owners), s.changesOutbox()
 	all := make([]progress, shares)
-	all[0].Events, all[0].Rejected = from.Events, from.Rejected
+	all[0].Events, all[0].Rejected, all[0].Truncated = from.Events, from.Rejected, from.Truncated
 
 	// The rows make the graph again, so it is they or the edges.
 	export, err := from.Engine.ExportRows()

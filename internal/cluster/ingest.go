@@ -3,6 +3,7 @@ package cluster
 import (
 	"cmp"
 	"context"
+	"log/slog"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -41,6 +42,8 @@ type ingest struct {
 	announced int64
 	// mustSave is set by a decision that reading keyed input again would not repeat.
 	mustSave bool
+	// readOnce is set for keyed input that compaction thins, so that no epoch may be ahead of the snapshots.
+	readOnce bool
 	// shortSince is when the input was first seen to end before the last epoch's cut.
 	shortSince time.Time
 }
@@ -52,6 +55,11 @@ func newIngest(s *session) (*ingest, error) {
 	}
 	if s.published != nil {
 		in.notePublished(s.published.Offsets)
+	}
+	if topic := s.topics.CompactedInput(s.ctx); topic != "" {
+		slog.Warn("the input is compacted, and an event that compaction takes before it is read goes unnoticed; "+
+			"turn compaction off, or use input.semantics=upsert", "topic", topic)
+		in.readOnce = in.keyed
 	}
 	if in.keyed {
 		// The last session may have ended with a snapshot owed.
@@ -91,7 +99,7 @@ func (in *ingest) openInput() (err error) {
 			decoder, _ := schemas.NewDecoder(in.decoding) // feed.DecoderOptions has shown that they are accepted.
 			return decoder
 		},
-		SkipLost: in.cfg.Input.SkipLost, MaxBatchBytes: int(in.cfg.Kafka.MaxBatchBytes),
+		SkipLost: in.cfg.Input.SkipLost, MaxBatchBytes: int(in.cfg.Kafka.MaxBatchBytes), Afresh: in.wayOut(),
 	})
 	if err != nil {
 		return err

@@ -26,6 +26,8 @@ type charter struct {
 	Session  uint64            `json:"session"`
 	Settings map[string]string `json:"settings"`
 	TopicIDs map[string]string `json:"topic_ids"`
+	// Replaces is the epoch that stood when the group began from the input, and not from a checkpoint.
+	Replaces int64 `json:"replaces,omitempty"`
 }
 
 // progress says how much of a share's input has been passed on. It is committed together with that.

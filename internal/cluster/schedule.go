@@ -33,9 +33,7 @@ func (s *session) coordinate() error {
 			lastRound = time.Now()
 		}
 		s.movers.Progress(all.Events, all.Lag)
-		last := s.published
-		news := all.Rejects || last == nil && all.Events+all.Rejected > 0 ||
-			last != nil && (last.Events != all.Events || last.Rejected != all.Rejected)
+		news := s.hasNews(all.Events, all.Rejected, all.Rejects)
 		// The first round comes as soon as the input has been caught up with, and gives the pages their answers.
 		caughtUp := !s.shown && all.Lag == 0 && all.Events > 0
 		solve := !all.Behind && (caughtUp || all.Pressed || all.Due && news)
@@ -48,6 +46,13 @@ func (s *session) coordinate() error {
 		}
 		s.post.Trim(idleMail)
 	}
+}
+
+// hasNews reports whether an epoch would say anything that the last did not. With nothing read it would
+// only wipe out the last ranking. A graph that was built anew may have been built under other settings.
+func (s *session) hasNews(events, rejected int64, rejects bool) bool {
+	last := s.published
+	return events+rejected > 0 && (last == nil || last.Epoch == s.replaces || rejects || last.Events != events || last.Rejected != rejected)
 }
 
 // awaitPoll reports, on the leader, whether an epoch is due.

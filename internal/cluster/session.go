@@ -40,6 +40,8 @@ type session struct {
 
 	// published is the newest epoch in the output topics, or nil.
 	published *schemas.Epoch
+	// replaces is the charter's.
+	replaces int64
 	// shown is set once the page has had an epoch of this session.
 	shown bool
 	// kept is how many shares needed no restore.
@@ -108,6 +110,7 @@ func (s *session) open(shares []int32) error {
 	if err := s.checkCharter(book.charter, topicIDs); err != nil {
 		return err
 	}
+	s.replaces = book.charter.Replaces
 	if err := s.restore(book, shares); err != nil {
 		return err
 	}

@@ -100,5 +100,5 @@ func (in *ingest) wantsSave() bool {
 		unsaved, saved = unsaved+sh.unsaved, saved+sh.saved.Bytes
 		due = due || time.Since(sh.savedAt) >= in.cfg.State.CheckpointInterval
 	}
-	return in.mustSave || due && unsaved > 0 && (in.keyed || 8*unsaved >= saved)
+	return in.mustSave || (due || in.readOnce) && unsaved > 0 && (in.keyed || 8*unsaved >= saved)
 }

@@ -14,6 +14,8 @@ type Handover struct {
 	Engine           *engine.Engine
 	Cut              consumer.Cut
 	Events, Rejected int64
+	// Truncated is set if the graph is partial in a way that Cut does not show.
+	Truncated bool
 	// Rejects may not have been published.
 	Rejects []schemas.Reject
 }
@@ -24,5 +26,5 @@ func OpenHandover(cfg *config.Config, saved checkpoint.Saved) (*Handover, error)
 	if err != nil {
 		return nil, err
 	}
-	return &Handover{Engine: restored, Cut: from.Cut, Events: from.Events, Rejected: from.Rejected, Rejects: from.Rejects}, nil
+	return &Handover{Engine: restored, Cut: from.Cut, Events: from.Events, Rejected: from.Rejected, Truncated: from.Truncated, Rejects: from.Rejects}, nil
 }

@@ -24,7 +24,7 @@ func TestRetentionOfUnreadEventsStopsItUntilAllowed(t *testing.T) {
 	p.Forget(500, 1000)
 	p.Feed(500)
 	for _, err := range []error{p.tryOnce(), p.serve(Options{}).wait()} {
-		if mustSay(t, err, "retention", p.Topic, "input.skip-lost"); !errors.Is(err, consumer.ErrLost) {
+		if mustSay(t, err, "retention", p.Topic, "input.skip-lost", "edgewalk state reset"); !errors.Is(err, consumer.ErrLost) {
 			t.Fatalf("got %v", err)
 		}
 	}

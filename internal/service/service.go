@@ -162,7 +162,7 @@ func (s *service) openReader(ctx context.Context, client []kgo.Opt, decoding sch
 			return decoder
 		},
 		SkipLost: s.cfg.Input.SkipLost, StopAtEnd: s.options.Once, Patience: s.patience(),
-		MaxBatchBytes: int(s.cfg.Kafka.MaxBatchBytes),
+		MaxBatchBytes: int(s.cfg.Kafka.MaxBatchBytes), Afresh: s.store.wayOut(),
 	})
 }
 

@@ -41,13 +41,21 @@ func (t *Topics) CheckSettings(ctx context.Context) error {
 	return nil
 }
 
+// CompactedInput names an input topic from which compaction takes what the graph needs, or is empty.
+// Compaction leaves no sign. It keeps what upserts need, but not events that add up.
+func (t *Topics) CompactedInput(ctx context.Context) string {
+	for _, topic := range t.cfg.Input.Topics {
+		if !t.cfg.Upsert() && strings.Contains(t.settings(ctx, topic)["cleanup.policy"], "compact") {
+			return topic
+		}
+	}
+	return ""
+}
+
 // InputIsWhole reports whether the input topics still hold all that made the graph.
 func (t *Topics) InputIsWhole(ctx context.Context) (bool, error) {
-	for _, topic := range t.cfg.Input.Topics {
-		// Compaction leaves no sign. It keeps what upserts need, but not events that add up.
-		if !t.cfg.Upsert() && strings.Contains(t.settings(ctx, topic)["cleanup.policy"], "compact") {
-			return false, nil
-		}
+	if t.CompactedInput(ctx) != "" {
+		return false, nil
 	}
 	starts, err := t.admin.ListStartOffsets(ctx, t.cfg.Input.Topics...)
 	whole := true
