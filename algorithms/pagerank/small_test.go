@@ -29,3 +29,32 @@ func TestTinyGraphsAreSolvedAtHighDamping(t *testing.T) {
 		}
 	}
 }
+
+// A hub's few samples may all be dead ends, or all lead back to it, when most of its edges do otherwise.
+func TestAHubWhoseSamplesMisleadIsSolved(t *testing.T) {
+	const hub, chain, trap = 0, 300, 310
+	for seed := range uint64(120) {
+		random := rand.New(rand.NewPCG(seed, 10))
+		var edges graph.Changes
+		link := func(src, dst graph.Vertex) { edges.Add(graph.EdgeKey(src, dst), graph.Unit) }
+		end := chain + random.Uint32N(8)
+		for v := graph.Vertex(chain); v < end; v++ {
+			link(v, v+1)
+		}
+		link(end, hub)
+		link(trap, trap)
+		period, fates := 2+random.Uint32N(8), random.Perm(5)
+		for leaf := graph.Vertex(1); leaf < chain; leaf++ {
+			link(hub, leaf)
+			if targets, fate := []graph.Vertex{hub, leaf, chain, trap}, fates[min(leaf%period, 1)]; fate < len(targets) {
+				link(leaf, targets[fate])
+			}
+		}
+		cut, source := graph.FromEdges(edges, graph.Options{Seed: seed, Samples: 1 + random.IntN(4), ExactDegree: 8})
+		o := pagerank.Options{Damping: []float64{0.85, 0.95}[seed%2], Tolerance: 1e-6, Personalize: []graph.Vertex{hub}}
+		result, _ := solve(t, cut, source, 400, o, nil)
+		if off := distance(result.Scores, exact(edges, cut.Size, o)); !(off <= result.Bound+1e-12 && result.Bound <= o.Tolerance) {
+			t.Errorf("seed %d: error %g, bound %g", seed, off, result.Bound)
+		}
+	}
+}
