@@ -91,6 +91,9 @@ func TestWalksEndHonestly(t *testing.T) {
 }
 
 func TestWalksAllocateLittle(t *testing.T) {
+	if testing.Short() {
+		t.Skip("short runs are for the race detector, under which pools drop what they hold")
+	}
 	v, body := newView(fixture(1), nil), bytes.NewBuffer(make([]byte, 0, 1<<16))
 	args, _ := parseArguments("start=hub&count=100&length=20&seed=1", walkParams)
 	if allocations := testing.AllocsPerRun(20, func() {

@@ -57,6 +57,9 @@ func BenchmarkScan(b *testing.B) {
 }
 
 func TestAllocationsDoNotGrowWithEntries(t *testing.T) {
+	if testing.Short() {
+		t.Skip("short runs are for the race detector, under which pools drop what they hold")
+	}
 	s := open(t, t.TempDir(), Manifest{}, defaultLimits)
 	batch := block(1, 1000, graph.Unit)
 	if n := testing.AllocsPerRun(500, func() { must(t, s.Add(batch)) }); n > 0 {

@@ -194,6 +194,9 @@ func TestAHalfAppliedBatchCannotBeSaved(t *testing.T) {
 }
 
 func TestAllocationsDoNotGrowWithEvents(t *testing.T) {
+	if testing.Short() {
+		t.Skip("short runs are for the race detector, under which pools drop what they hold")
+	}
 	inEachMode(t, func(t *testing.T, o Options) {
 		h, in := start(t, t.TempDir(), Manifest{}, o), pack(chain("a", 2000, 0, "x"))
 		n := testing.AllocsPerRun(10, func() {
