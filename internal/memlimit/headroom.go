@@ -11,7 +11,7 @@ import (
 const (
 	// Garbage may take an eighth of the live heap, or leastHeadroom if that is more.
 	headroomShare = 8
-	leastHeadroom = 12 << 20
+	leastHeadroom = 8 << 20
 )
 
 var tightenOnce sync.Once

@@ -32,7 +32,7 @@ func TestLimitFollowsTheContainer(t *testing.T) {
 }
 
 func TestHeadroomShrinksAsTheHeapGrows(t *testing.T) {
-	for live, want := range map[uint64]int{0: 300, 12 << 20: 100, 48 << 20: 25, 8 << 30: 12} {
+	for live, want := range map[uint64]int{0: 200, 8 << 20: 100, 32 << 20: 25, 8 << 30: 12} {
 		if got := gcPercent(live); got != want {
 			t.Errorf("%d live bytes: %d%%, not %d%%", live, got, want)
 		}
