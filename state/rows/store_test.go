@@ -199,15 +199,19 @@ func TestAllocationsDoNotGrowWithEvents(t *testing.T) {
 	}
 	inEachMode(t, func(t *testing.T, o Options) {
 		h, in := start(t, t.TempDir(), Manifest{}, o), pack(chain("a", 2000, 0, "x"))
-		n := testing.AllocsPerRun(10, func() {
-			for i := range in.Weights {
-				in.Weights[i]++
-				in.Times[i] += 150
-			}
-			must(t, h.Apply("a", in, func([]uint64, []int64, []byte) error { return nil }))
-		})
-		if n > 100 {
-			t.Errorf("%v allocations for %d events", n, len(in.Weights))
+		// Pebble's flushes and compactions allocate too, whenever they happen to run, so take the median.
+		counts := make([]float64, 15)
+		for run := range counts {
+			counts[run] = testing.AllocsPerRun(1, func() {
+				for i := range in.Weights {
+					in.Weights[i]++
+					in.Times[i] += 150
+				}
+				must(t, h.Apply("a", in, func([]uint64, []int64, []byte) error { return nil }))
+			})
+		}
+		if slices.Sort(counts); counts[len(counts)/2] > 100 {
+			t.Errorf("%v allocations for batches of %d events", counts, len(in.Weights))
 		}
 	})
 }
