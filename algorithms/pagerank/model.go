@@ -81,14 +81,22 @@ func (m *model) warmStart(scores []float64) {
 
 // normalise makes x a distribution. The bound is always computed afterwards, so it covers this change.
 func (m *model) normalise() {
-	var total float64
-	for v, score := range m.x {
-		m.x[v] = max(score, 0)
-		total += m.x[v]
-	}
-	for v := range m.x {
-		m.x[v] /= total
-	}
+	total := m.residual.sum(func(_, first, end int) (total float64) {
+		x := m.x[first:end]
+		for i, score := range x {
+			if score < 0 {
+				x[i], score = 0, 0
+			}
+			total += score
+		}
+		return total
+	})
+	m.residual.eachBlock(func(_, first, end int) {
+		x := m.x[first:end]
+		for i := range x {
+			x[i] /= total
+		}
+	})
 }
 
 // teleport shares an amount among the homes.
@@ -100,10 +108,12 @@ func (m *model) teleport(to []float64, amount float64) {
 			to[v] += amount / float64(len(m.homes))
 		}
 	default:
-		share := amount / float64(m.live)
-		for v := range m.cut.Live.All() {
-			to[v] += share
-		}
+		m.residual.eachBlock(func(_, first, end int) {
+			block, live, shares := to[first:end], m.cut.Live[first/64:], [2]float64{0, amount / float64(m.live)}
+			for i := range block {
+				block[i] += shares[live[i/64]>>(i%64)&1]
+			}
+		})
 	}
 }
 
@@ -160,12 +170,14 @@ func (m *model) measure() {
 	})
 	m.work = vertexCost*float64(m.live) + edges[0] + edges[1]
 	m.teleport(m.offset, 1-m.damping+m.damping*(stuck[0]+stuck[1]))
-	var norm float64
-	for v, score := range m.x {
-		m.offset[v] += sums[1][v] - score
-		norm += math.Abs(m.offset[v])
-	}
-	r.set(m.offset, norm)
+	r.set(m.offset, r.sum(func(_, first, end int) (norm float64) {
+		own, other := m.offset[first:end], sums[1][first:end]
+		for i, score := range m.x[first:end] {
+			own[i] += other[i] - score
+			norm += math.Abs(own[i])
+		}
+		return norm
+	}))
 	m.resetOffset()
 }
 

@@ -2,6 +2,7 @@ package pagerank
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
 )
@@ -90,30 +91,48 @@ func (m *model) sweep(perEdge float64) {
 
 // push sweeps one block, and returns what it added to x.
 func (m *model) push(residual []float32, first, end int, perEdge float64) (added float64) {
-	block, least := &m.cut.Blocks[first/graph.BlockSize], perEdge*vertexCost
-	waiting := queue[float32]{to: residual}
+	block, waiting := &m.cut.Blocks[first/graph.BlockSize], queue[float32]{to: residual}
 	plainStart, weightedStart := startsOf(block.PlainStart), startsOf(block.WeightedStart)
-	for i := range uint32(end - first) {
-		v := graph.Vertex(first) + i
-		amount, plain, weighted := float64(residual[v]), block.Plain[plainStart[i]:plainStart[i+1]], weightedStart[i+1]-weightedStart[i]
-		if math.Abs(amount) <= least+perEdge*float64(len(plain)+int(weighted)) {
-			continue
+	for group := 0; first+group < end; group += groupSize {
+		amounts := residual[first+group : min(first+group+groupSize, end)]
+		for chosen := worthPushing(amounts, plainStart[group:], weightedStart[group:], perEdge); chosen != 0; chosen &= chosen - 1 {
+			i := group + bits.TrailingZeros64(chosen)
+			v := graph.Vertex(first + i)
+			amount, plain := float64(residual[v]), block.Plain[plainStart[i]:plainStart[i+1]]
+			residual[v] = 0
+			switch {
+			case weightedStart[i] < weightedStart[i+1] || len(plain) == 0:
+				spread(m, residual, v, m.damping*amount)
+			case plain[0] == v && len(plain) == 1:
+				// A lone self-loop would hand the same rank back for ever.
+				amount /= 1 - m.damping
+			default:
+				waiting.add(plain, float32(m.damping*amount)/float32(len(plain)))
+			}
+			m.x[v] += amount
+			added += amount
 		}
-		residual[v] = 0
-		switch {
-		case weighted > 0 || len(plain) == 0:
-			spread(m, residual, v, m.damping*amount)
-		case plain[0] == v && len(plain) == 1:
-			// A lone self-loop would hand the same rank back for ever.
-			amount /= 1 - m.damping
-		default:
-			waiting.add(plain, float32(m.damping*amount)/float32(len(plain)))
-		}
-		m.x[v] += amount
-		added += amount
 	}
 	waiting.flush()
 	return added
+}
+
+// groupSize is how many vertices are chosen from at once.
+const groupSize = 64
+
+// worthPushing has a bit for each amount that pays for its vertex's edges. It takes no branch on them,
+// because that would be mispredicted at about every other vertex.
+func worthPushing(amounts []float32, plainStart, weightedStart []uint32, perEdge float64) (chosen uint64) {
+	plainStart, weightedStart = plainStart[:len(amounts)+1], weightedStart[:len(amounts)+1]
+	end := plainStart[len(amounts)] + weightedStart[len(amounts)]
+	for i := len(amounts) - 1; i >= 0; i-- {
+		start := plainStart[i] + weightedStart[i]
+		least := float32(perEdge) * float32(int64(end-start)+vertexCost)
+		// Floats of one sign are in the order of their bits.
+		short := math.Float32bits(least) - math.Float32bits(amounts[i])&^(1<<31)
+		chosen, end = chosen<<1|uint64(short>>31), start
+	}
+	return chosen
 }
 
 var noStarts [graph.BlockSize + 1]uint32
