@@ -49,6 +49,30 @@ func (f *inflows) get(v graph.Vertex) inflow {
 	return f.rest.get(v).plus(inflow{wide.From(units * graph.Unit), (word - uint64(units)) >> 32 * graph.Unit})
 }
 
+// markPositive adds the vertices below size whose inflow has a weight above zero to set, and counts
+// the others that have an inflow.
+func (f *inflows) markPositive(set graph.Set, size int) (others int) {
+	for first := 0; first < min(size, f.limit()); first += pageSize {
+		count := min(pageSize, size-first)
+		if f.rest.page(first/pageSize) != nil {
+			for v := graph.Vertex(first); int(v) < first+count; v++ {
+				if in := f.get(v); in.weight.Sign() > 0 {
+					set.Add(v)
+				} else if in != (inflow{}) {
+					others++
+				}
+			}
+		} else if whole := f.whole.page(first / pageSize); whole != nil {
+			for i, word := range whole[:count] {
+				positive := uint64(-int64(int32(word))) >> 63
+				set[(first+i)/64] |= positive << (i % 64)
+				others += int(min(word, 1) - positive)
+			}
+		}
+	}
+	return others
+}
+
 // limit is above every vertex that has an inflow.
 func (f *inflows) limit() int { return pageSize * max(len(f.whole.all), len(f.rest.all)) }
 

@@ -64,13 +64,7 @@ func (g *Graph) Snapshot() (*Snapshot, error) {
 // cutOf takes the hubs' counters at their word, except where they are plainly short.
 func (s *Snapshot) cutOf(rows []graph.Block) *graph.Cut {
 	live, hubs := slices.Clone(s.inRows), slices.Clone(s.hubs)
-	for v := range graph.Vertex(min(s.Names.size, s.inflows.limit())) {
-		if in := s.inflows.get(v); in.weight.Sign() > 0 {
-			live.Add(v)
-		} else if in != (inflow{}) {
-			s.Unmatched++
-		}
-	}
+	s.Unmatched += s.inflows.markPositive(live, s.Names.size)
 	for i := range hubs {
 		h := &hubs[i]
 		if h.Weight.Sign() <= 0 {

@@ -30,11 +30,10 @@ func (h *hitters) read(edges graph.Changes) {
 	}
 }
 
-func (h *hitters) report(results *Results, epoch int64) {
+func (h *hitters) records(epoch int64) (records []schemas.Hitter) {
 	if h.limit == 0 {
-		return
+		return nil
 	}
-	var records []schemas.Hitter
 	names, targets := h.snapshot.Names, h.readRows()
 	var errors map[uint64]float64
 	if !h.sawAll {
@@ -50,7 +49,7 @@ func (h *hitters) report(results *Results, epoch int64) {
 	for _, target := range targets {
 		records = append(records, schemas.Hitter{Epoch: epoch, Of: "target", Dst: names.Name(target.Key), Weight: target.Score / graph.Unit})
 	}
-	Add(results, records)
+	return records
 }
 
 // readRows offers the rows' edges, and returns the heaviest targets.

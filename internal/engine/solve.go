@@ -7,10 +7,12 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"sync"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
 	"github.com/edgewalk/edgewalk/algorithms/pagerank"
 	"github.com/edgewalk/edgewalk/config"
+	"github.com/edgewalk/edgewalk/schemas"
 	"github.com/edgewalk/edgewalk/state"
 	"github.com/edgewalk/edgewalk/state/playback"
 )
@@ -133,12 +135,16 @@ func (c *graphCut) try(p *passes, epoch int64) (*Results, error) {
 		// The reports can then reuse the solver's arrays.
 		runtime.GC()
 	}
+	var heaviest []schemas.Hitter
+	var finding sync.WaitGroup
+	finding.Go(func() { heaviest = hitters.records(epoch) })
 	results := newResults(p.snapshot, m.cfg)
 	results.Epoch.Passes, results.Epoch.PassSource = int64(1+p.made), p.lastSource
 	for _, task := range tasks {
 		task.report(results)
 	}
-	hitters.report(results, epoch)
+	finding.Wait()
+	Add(results, heaviest)
 	results.Epoch.Warnings = slices.Concat(c.warnings, p.warnings(), a.warnings, results.Epoch.Warnings)
 	return results, nil
 }
