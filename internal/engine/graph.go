@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"path/filepath"
+	"slices"
 
 	"github.com/edgewalk/edgewalk/algorithms/graph"
 	"github.com/edgewalk/edgewalk/algorithms/pagerank"
@@ -37,6 +38,20 @@ type recentChanges struct {
 	graph.Changes
 	// lost is set once they were too many to keep.
 	lost bool
+}
+
+func (r *recentChanges) add(changes graph.Changes) {
+	size := len(r.Keys) + len(changes.Keys)
+	if r.lost || size > maxRecent {
+		*r = recentChanges{lost: true}
+		return
+	}
+	if size > cap(r.Keys) {
+		// append's small steps would leave four times as much garbage as is kept.
+		more := min(4*size, maxRecent) - len(r.Keys)
+		r.Keys, r.Weights = slices.Grow(r.Keys, more), slices.Grow(r.Weights, more)
+	}
+	r.Keys, r.Weights = append(r.Keys, changes.Keys...), append(r.Weights, changes.Weights...)
 }
 
 // history is what one epoch leaves to the next.
@@ -80,11 +95,7 @@ func (m *graphModel) apply(ends []uint64, weights []int64, text []byte) error {
 }
 
 func (m *graphModel) onHubs(changes graph.Changes) error {
-	if m.recent.lost || len(m.recent.Keys)+len(changes.Keys) > maxRecent {
-		m.recent = recentChanges{lost: true}
-	} else {
-		m.recent.Keys, m.recent.Weights = append(m.recent.Keys, changes.Keys...), append(m.recent.Weights, changes.Weights...)
-	}
+	m.recent.add(changes)
 	if m.playback == nil {
 		return nil
 	}

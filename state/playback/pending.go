@@ -2,6 +2,7 @@ package playback
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 )
 
@@ -20,7 +21,11 @@ type stretch struct{ from, to int32 }
 
 func (p *pending) add(keys []uint64, weights []int64) {
 	start := len(p.entries)
-	all := slices.Grow(p.entries, len(keys))[:start+len(keys)]
+	if start+len(keys) > cap(p.entries) {
+		// append's small steps would copy the entries several times over.
+		p.entries = append(make([]entry, 0, 1<<bits.Len(uint(start+len(keys)-1))), p.entries...)
+	}
+	all := p.entries[:start+len(keys)]
 	for len(keys) > 0 {
 		n := copySorted(all[start:], keys, weights)
 		p.stretches = append(p.stretches, stretch{int32(start), int32(start + n)})
