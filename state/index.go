@@ -1,7 +1,6 @@
 package state
 
 import (
-	"bytes"
 	"hash/maphash"
 	"math/bits"
 
@@ -14,8 +13,6 @@ const (
 	// hashedTag marks a tag that other ids may share. A smaller tag is the id itself, so small
 	// integers are found with one memory access.
 	hashedTag = 1 << 31
-	// lookahead is how many ids are warmed at once: enough to overlap their cache misses.
-	lookahead = 256
 )
 
 // index maps ids to vertices: by an array as far as the ids are dense small integers, and otherwise
@@ -117,8 +114,7 @@ func (x *index) find(names *spellings, tag uint32, id uint64, text []byte) (grap
 		if tag < hashedTag {
 			return v, position
 		}
-		if known := names.id(v); id < textFlag && known == id ||
-			id >= textFlag && known >= textFlag && bytes.Equal(names.text(known), textOf(id, text)) {
+		if names.spells(names.id(v), id, text) {
 			return v, position
 		}
 	}
@@ -185,65 +181,3 @@ func (x *index) reserve(more int) {
 }
 
 func (x *index) bytes() int64 { return int64(4*len(x.direct) + 8*len(x.slots)) }
-
-// lookups is the working memory for up to lookahead ids.
-type lookups struct {
-	tags  [lookahead]uint32
-	words [lookahead]uint64
-	// ids are those that the array did not have, and places where each stood in the list.
-	ids    [lookahead]uint64
-	places [lookahead]uint8
-	// touched keeps the compiler from dropping loads that are made only to fill the cache.
-	touched byte
-}
-
-// findDirect fills in the vertices that the array has, and returns the other ids.
-func (l *lookups) findDirect(x *index, ids []uint64, vertices []graph.Vertex) []uint64 {
-	direct, vertices := x.direct, vertices[:len(ids)]
-	for i, id := range ids {
-		if vertices[i] = absent; id < uint64(len(direct)) {
-			vertices[i] = direct[id] - 1
-		}
-	}
-	missing := 0
-	for i, v := range vertices {
-		l.ids[missing%lookahead], l.places[missing%lookahead] = ids[i], uint8(i)
-		if v == absent {
-			missing++
-		}
-	}
-	return l.ids[:missing]
-}
-
-// warm computes the ids' tags and loads what finding them will read. Each loop's loads are
-// independent of each other, so the processor overlaps their misses.
-func (l *lookups) warm(x *index, names *spellings, ids []uint64, text []byte) {
-	var union uint32
-	tags, words := l.tags[:len(ids)], l.words[:len(ids)]
-	for i, id := range ids {
-		tags[i] = x.tag(id, text)
-		union |= tags[i]
-		words[i] = uint64(x.home(tags[i]))
-	}
-	for i, position := range words {
-		words[i] = x.slots[position]
-	}
-	if union < hashedTag {
-		return
-	}
-	for i, slot := range words {
-		if slot != 0 && uint32(slot>>32) != tags[i] {
-			words[i] = x.firstWithTag(tags[i])
-		}
-	}
-	for i, slot := range words {
-		words[i] = names.id(graph.Vertex(slot) - 1)
-	}
-	for _, id := range words {
-		if id > textFlag && id != noID {
-			if name := names.text(id); len(name) > 0 {
-				l.touched += name[0] + name[len(name)-1]
-			}
-		}
-	}
-}

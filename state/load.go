@@ -28,8 +28,8 @@ func Load(r io.Reader, onHubs func(graph.Changes) error) (*Graph, error) {
 	}, onHubs)
 	g.table.size, g.table.textEnd = d.count(maxVertices), d.word()
 	for read := uint64(0); read < g.table.textEnd && d.err == nil; read += textChunk {
-		chunk := new([textChunk]byte)
-		copy(chunk[:], d.bytes(int(min(textChunk, g.table.textEnd-read))))
+		chunk := make([]byte, textChunk)
+		copy(chunk, d.bytes(int(min(textChunk, g.table.textEnd-read))))
 		g.table.chunks = append(g.table.chunks, chunk)
 	}
 	for len(g.blocks)*graph.BlockSize < g.table.size && d.err == nil {

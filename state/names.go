@@ -1,6 +1,7 @@
 package state
 
 import (
+	"bytes"
 	"slices"
 	"strconv"
 	"sync"
@@ -28,8 +29,9 @@ func textOf(id uint64, text []byte) []byte {
 type spellings struct {
 	// inverted holds each id's complement, so that a free number is zero and needs no page.
 	inverted pages[uint64]
-	chunks   []*[textChunk]byte
-	textEnd  uint64
+	// chunks are slices, since the check of a pointer for nil would load its first byte: a cache miss.
+	chunks  [][]byte
+	textEnd uint64
 }
 
 func (s *spellings) id(v graph.Vertex) uint64 { return ^s.inverted.get(v) }
@@ -40,10 +42,18 @@ func (s *spellings) text(id uint64) []byte {
 	return s.chunks[position/textChunk][start : start+id&(1<<lengthBits-1)]
 }
 
+// spells reports whether a stored id is the same as one that points into text.
+func (s *spellings) spells(stored, id uint64, text []byte) bool {
+	if stored&id < textFlag {
+		return stored == id
+	}
+	return bytes.Equal(s.text(stored), textOf(id, text))
+}
+
 func (s *spellings) setText(v graph.Vertex, name []byte) {
 	if room := uint64(len(s.chunks))*textChunk - s.textEnd; room <= uint64(len(name)) {
 		s.textEnd += room
-		s.chunks = append(s.chunks, new([textChunk]byte))
+		s.chunks = append(s.chunks, make([]byte, textChunk))
 	}
 	copy(s.chunks[s.textEnd/textChunk][s.textEnd%textChunk:], name)
 	*s.inverted.edit(v) = ^(textFlag | s.textEnd<<lengthBits | uint64(len(name)))

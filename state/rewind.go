@@ -40,9 +40,11 @@ func (f *HubFilter) Changes(ends []uint64, weights []int64, text []byte) graph.C
 	index, keys, kept := names.indexed(), f.changes.Keys, 0
 	for first := 0; first < len(f.ids); first += lookahead {
 		ids := f.ids[first:min(first+lookahead, len(f.ids))]
-		f.lookups.warm(index, &names.spellings, ids, text)
-		for i, id := range ids {
-			if dst, _ := index.find(&names.spellings, f.lookups.tags[i], id, text); dst != absent {
+		for i, dst := range f.lookups.findMost(index, &names.spellings, ids, text) {
+			if dst == absent {
+				dst, _ = index.find(&names.spellings, f.lookups.tags[i], ids[i], text)
+			}
+			if dst != absent {
 				keys[kept], f.changes.Weights[kept] = keys[first+i]|uint64(dst), f.changes.Weights[first+i]
 				kept++
 			}

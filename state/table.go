@@ -29,17 +29,22 @@ func (t *table) intern(ids []uint64, text []byte, vertices []graph.Vertex) error
 	}
 	ids = t.lookups.findDirect(&t.index, ids, vertices)
 	t.index.reserve(len(ids))
-	t.lookups.warm(&t.index, &t.spellings, ids, text)
-	for i, id := range ids {
-		tag := t.lookups.tags[i]
-		v, position := t.index.find(&t.spellings, tag, id, text)
+	for i, v := range t.lookups.findMost(&t.index, &t.spellings, ids, text) {
 		if v == absent {
-			v = t.add(id, text)
-			t.index.placeAt(position, slotOf(tag, v))
+			v = t.findOrAdd(t.lookups.tags[i], ids[i], text)
 		}
 		vertices[t.lookups.places[i]] = v
 	}
 	return nil
+}
+
+func (t *table) findOrAdd(tag uint32, id uint64, text []byte) graph.Vertex {
+	v, position := t.index.find(&t.spellings, tag, id, text)
+	if v == absent {
+		v = t.add(id, text)
+		t.index.placeAt(position, slotOf(tag, v))
+	}
+	return v
 }
 
 func (t *table) add(id uint64, text []byte) graph.Vertex {
