@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"strconv"
+	"strings"
 	"testing"
 	"unicode/utf8"
 
@@ -122,6 +123,14 @@ func TestEventsFromGoavro(t *testing.T) {
 		{value: plain[:len(plain)-1], want: "!ends before"},
 		{value: plain[:10] + "\x04" + plain[11:], want: "!no such choice"},
 	})
+	for length := 1; length < 70; length++ {
+		id := strings.Repeat("x", length)
+		records := []record{{value: event(id, nil), want: id + ">" + dst + " -1"}}
+		for i := range id {
+			records = append(records, record{value: event(id[:i]+"\x80"+id[i+1:], nil), want: "!not UTF-8"})
+		}
+		check(t, schemas.DecoderOptions{}, records)
+	}
 }
 
 // FuzzDecode holds that any record gives a sound batch or changes nothing, in every format.

@@ -1,6 +1,7 @@
 package schemas
 
 import (
+	"encoding/binary"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -28,7 +29,21 @@ func (c *column) fault(complaint error) error {
 	return fmt.Errorf("%s %w (input.fields.%s names the field)", c.path, complaint, c.role)
 }
 
-func validID(id []byte) bool { return len(id) > 0 && len(id) <= MaxIDBytes && utf8.Valid(id) }
+func validID(id []byte) bool {
+	return len(id) > 0 && len(id) <= MaxIDBytes && (isLongASCII(id) || utf8.Valid(id))
+}
+
+// isLongASCII reports whether text is eight or more ASCII bytes. utf8.Valid takes an id's tail byte by byte.
+func isLongASCII(text []byte) bool {
+	if len(text) < 8 {
+		return false
+	}
+	union := binary.LittleEndian.Uint64(text[len(text)-8:])
+	for ; len(text) > 8; text = text[8:] {
+		union |= binary.LittleEndian.Uint64(text)
+	}
+	return union&0x8080808080808080 == 0
+}
 
 // packID returns the word for a vertex or a row's id.
 func (d *Decoder) packID(b *Batch, c *column) (uint64, error) {

@@ -147,6 +147,12 @@ func Long(data []byte, i int) (int64, int) {
 
 // Bytes reads the string or bytes at i. The position it returns is negative if there are none.
 func Bytes(data []byte, i int) ([]byte, int) {
+	// A size below 64 is one byte.
+	if uint(i) < uint(len(data)) && data[i]&0x81 == 0 {
+		if end := i + 1 + int(data[i]>>1); end <= len(data) {
+			return data[i+1 : end], end
+		}
+	}
 	size, i := Long(data, i)
 	switch {
 	case i < 0:
