@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"log/slog"
+	"slices"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -83,18 +84,53 @@ func newIngest(s *session) (*ingest, error) {
 }
 
 func (in *ingest) openInput() (err error) {
-	var own []int32
-	for partition := range int32(maxInputPartitions) {
-		if in.shareOf(partition) != nil {
-			own = append(own, partition)
+	// A reader takes a partition that it has no position in, of a topic that it knows, for one that was
+	// added, and misses all that retention has taken. So a share that has yet to begin gets its own start.
+	known := in.position()
+	late := in.partitions(func(sh *share, topic string) bool {
+		return hasTopic(known, topic) && !hasTopic(sh.progress.Cut, topic) && !slices.Contains(sh.progress.Begun, topic)
+	})
+	if len(late) > 0 {
+		reader, err := in.read(late, consumer.Cut{})
+		if err != nil {
+			return err
 		}
+		reader.Close()
 	}
+	if in.reader, err = in.read(in.partitions(func(*share, string) bool { return true }), in.position()); err != nil {
+		return err
+	}
+	for _, sh := range in.held.shares {
+		sh.progress.Begun, sh.moved = in.cfg.Input.Topics, true
+	}
+	return nil
+}
+
+func hasTopic(cut consumer.Cut, topic string) bool {
+	return slices.ContainsFunc(cut.Positions, func(p consumer.Position) bool { return p.Topic == topic })
+}
+
+// partitions lists, by topic, those of the input that the chosen ones of this worker's shares read.
+func (in *ingest) partitions(chosen func(sh *share, topic string) bool) map[string][]int32 {
 	partitions := map[string][]int32{}
 	for _, topic := range in.cfg.Input.Topics {
-		partitions[topic] = own
+		for _, sh := range in.held.shares {
+			if !chosen(sh, topic) {
+				continue
+			}
+			for partition := sh.number; partition < maxInputPartitions; partition += int32(len(in.seat.Owners)) {
+				partitions[topic] = append(partitions[topic], partition)
+			}
+		}
+		slices.Sort(partitions[topic])
 	}
-	in.reader, err = consumer.Open(in.ctx, consumer.Options{
-		Client: in.kafka("consumer"), Topics: in.cfg.Input.Topics, Partitions: partitions, From: in.position(),
+	return partitions
+}
+
+// read opens a reader, and notes where it starts in the shares' progress.
+func (in *ingest) read(partitions map[string][]int32, from consumer.Cut) (*consumer.Reader, error) {
+	reader, err := consumer.Open(in.ctx, consumer.Options{
+		Client: in.kafka("consumer"), Topics: in.cfg.Input.Topics, Partitions: partitions, From: from,
 		NewDecoder: func() consumer.Decoder {
 			decoder, _ := schemas.NewDecoder(in.decoding) // feed.DecoderOptions has shown that they are accepted.
 			return decoder
@@ -102,15 +138,15 @@ func (in *ingest) openInput() (err error) {
 		SkipLost: in.cfg.Input.SkipLost, MaxBatchBytes: int(in.cfg.Kafka.MaxBatchBytes), Afresh: in.wayOut(),
 	})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	start := in.reader.Start()
+	start := reader.Start()
 	for _, position := range start.Positions {
-		sh := in.shareOf(position.Partition)
-		sh.progress.Cut.ClusterID, sh.moved = start.ClusterID, true
-		sh.progress.Cut.Advance(position)
+		cut := &in.shareOf(position.Partition).progress.Cut
+		cut.ClusterID = start.ClusterID
+		cut.Advance(position)
 	}
-	return nil
+	return reader, nil
 }
 
 // shareOf returns the share that reads an input partition, or nil if it is another worker's.

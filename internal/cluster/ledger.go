@@ -35,6 +35,8 @@ type progress struct {
 	Cut      consumer.Cut `json:"cut"`
 	Events   int64        `json:"events"`
 	Rejected int64        `json:"rejected"`
+	// Begun has the topics that the share has been set to read, whether or not it had a partition of them.
+	Begun []string `json:"begun,omitempty"`
 	// Newest is the latest timestamp read, under input.window.
 	Newest int64 `json:"newest"`
 	// Emitted is the offset in the changes topic below which the row store's output has been passed on.
