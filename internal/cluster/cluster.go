@@ -63,6 +63,15 @@ type worker struct {
 	held   *holding
 	ranks  *superstep.Ranks
 	movers *movers.Tracker
+	// inDoubt is set from an epoch's movers to its commit.
+	inDoubt *doubt
+}
+
+// doubt is an epoch that may not have been published, and the tracker as it was before. A copy will
+// do, because a tracker makes new baselines for each epoch.
+type doubt struct {
+	epoch, time int64
+	movers      movers.Tracker
 }
 
 // Run works for cfg.Cluster.Group until ctx ends, which is no error.

@@ -33,6 +33,9 @@ func (s *session) merge(c *cut, a *answer, publish bool) (*web.Snapshot, error) 
 	if s.ctx.Err() != nil {
 		return nil, context.Cause(s.ctx)
 	}
+	if publish {
+		s.inDoubt = &doubt{a.record.Epoch, a.record.Time, *s.movers}
+	}
 	var movers []schemas.Mover
 	if publish || !s.shown {
 		movers = s.movers.ObserveRanks(a.record.Epoch, best, int64(len(best)) == a.ranked, a.record.ErrorBound)
@@ -62,6 +65,7 @@ func (s *session) merge(c *cut, a *answer, publish bool) (*web.Snapshot, error) 
 		if err := s.publisher.Publish(s.ctx, whole(runs, &a.record)); err != nil {
 			return nil, err
 		}
+		s.inDoubt = nil
 		slog.Debug("committed", "epoch", a.record.Epoch)
 		s.commitOffsets(c)
 	}

@@ -1,11 +1,16 @@
 package cluster
 
 import (
+	"slices"
 	"testing"
 
+	"github.com/twmb/franz-go/pkg/kerr"
+	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/edgewalk/edgewalk/internal/exact"
+	"github.com/edgewalk/edgewalk/schemas"
 )
 
 func (g *team) sendTo(partition int32, e exact.Event) {
@@ -38,4 +43,44 @@ func TestWhatExpiredFromAnAddedPartitionIsMissed(t *testing.T) {
 	g.sendTo(3, fan[1])
 	g.Expire(g.Topic, 3, -1)
 	g.refuses(g.launch(), "before they were read")
+}
+
+func (g *team) needsFake() {
+	if g.Fake == nil {
+		g.t.Skip("only the embedded broker fails on demand")
+	}
+}
+
+// fail makes such requests for a topic fail, in a way that clients retry, until it is removed.
+func (g *team) fail(key kmsg.Key, topic string, partitions ...int32) *kfake.FaultHandle {
+	return g.Fake.Fault(kfake.Fault{Keys: []kmsg.Key{key}, Topic: topic, Partitions: partitions, Err: kerr.NotLeaderForPartition, Count: -1})
+}
+
+// assembleInTurn starts the publisher, which reads partitions 0 and 2, and then a worker that is the next to stop.
+func (g *team) assembleInTurn() {
+	g.t.Helper()
+	g.assemble(1)
+	g.assemble(1)
+	slices.Reverse(g.running)
+}
+
+func TestTheMoversOfAnEpochThatWasDroppedComeInTheNext(t *testing.T) {
+	skipShort(t, false)
+	g := newTeam(t)
+	g.needsFake()
+	g.assembleInTurn()
+	g.sendKeyed(fan)
+	g.covering(4)
+
+	publishing := g.fail(kmsg.Produce, g.Settings["output.prefix"]+".epochs")
+	g.sendKeyed([]exact.Event{{Src: "b", Dst: "new", Weight: 1}})
+	g.until("the epoch to be under way", func() bool { return publishing.Hits() > 0 })
+	g.stop(1)
+	g.assemble(0)
+	publishing.Remove()
+
+	movers := published(g, g.covering(5), func(m *schemas.Mover) int64 { return m.Epoch })
+	if !slices.ContainsFunc(movers, func(m *schemas.Mover) bool { return m.Vertex == "new" }) {
+		t.Errorf("the movers are %v", movers)
+	}
 }

@@ -143,13 +143,22 @@ func (s *session) takeOver(shares []int32) (greetings []greeting, err error) {
 		}
 		own.Published = s.publisher.Last()
 	}
-	if s.seat.Self != leader || s.movers == nil {
-		s.movers = movers.New(s.cfg.Movers.Change, s.cfg.Movers.Top)
-	}
+	s.resumeMovers(own.Published)
 	if err := s.member.Confirm(s.seat); err != nil {
 		return nil, err
 	}
 	return mesh.Gather(s.post.Mesh, own)
+}
+
+// resumeMovers keeps the leader's baselines, but not those of an epoch that was dropped.
+func (s *session) resumeMovers(last *schemas.Epoch) {
+	switch d := s.inDoubt; {
+	case s.seat.Self != leader || s.movers == nil:
+		s.movers = movers.New(s.cfg.Movers.Change, s.cfg.Movers.Top)
+	case d != nil && (last == nil || last.Epoch != d.epoch || last.Time != d.time):
+		s.movers = &d.movers
+	}
+	s.inDoubt = nil
 }
 
 // outlasting ends a little after ctx, which leaves time for a last commit.
