@@ -138,6 +138,7 @@ func (in *ingest) alignWindow() error {
 	}
 	in.announced = slices.Max(all)
 	for _, sh := range in.held.shares {
+		sh.progress.Window, sh.moved = max(sh.progress.Window, in.announced), true
 		if !in.keyed {
 			in.out.put(sh.number, wire.Newest(in.announced))
 		} else if err := sh.rows.Expire(in.announced, in.direct(sh)); err != nil {

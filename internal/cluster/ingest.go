@@ -5,6 +5,7 @@ import (
 	"context"
 	"log/slog"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -41,6 +42,8 @@ type ingest struct {
 	rejectBytes int
 	// announced is the newest time that the row stores have been told of.
 	announced int64
+	// windowAhead is the group's, from the last poll. No epoch can take the rejects meanwhile.
+	windowAhead atomic.Bool
 	// mustSave is set by a decision that reading keyed input again would not repeat.
 	mustSave bool
 	// readOnce is set for keyed input that compaction thins, so that no epoch may be ahead of the snapshots.

@@ -39,6 +39,8 @@ type progress struct {
 	Begun []string `json:"begun,omitempty"`
 	// Newest is the latest timestamp read, under input.window.
 	Newest int64 `json:"newest"`
+	// Window is the latest of any share's Newest that a cut has moved this share's window to.
+	Window int64 `json:"window,omitempty"`
 	// Emitted is the offset in the changes topic below which the row store's output has been passed on.
 	Emitted int64 `json:"emitted"`
 	// Truncated is set once input.skip-lost has let it go on from a log shorter than an epoch had covered.

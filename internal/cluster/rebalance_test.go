@@ -3,6 +3,7 @@ package cluster
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kfake"
@@ -82,5 +83,46 @@ func TestTheMoversOfAnEpochThatWasDroppedComeInTheNext(t *testing.T) {
 	movers := published(g, g.covering(5), func(m *schemas.Mover) int64 { return m.Epoch })
 	if !slices.ContainsFunc(movers, func(m *schemas.Mover) bool { return m.Vertex == "new" }) {
 		t.Errorf("the movers are %v", movers)
+	}
+}
+
+// A cut moves every window to the newest time that any worker has read. If that worker then leaves
+// with no snapshot of it, the others' windows are ahead of the input until it has been read again.
+func TestNoEpochIsPublishedWhileAWindowIsAheadOfTheInput(t *testing.T) {
+	skipShort(t, false)
+	g := newTeam(t, "input.keyed-by-source=true", "input.window=8s", "state.checkpoint-interval=1h")
+	g.needsFake()
+	began := time.Now().Add(-time.Hour)
+	send := func(partition int32, src string, after time.Duration) exact.Event {
+		e := exact.Event{Src: src, Dst: "b", Weight: 1}
+		g.Produce(&kgo.Record{Topic: g.Topic, Partition: partition, Value: e.JSON(), Timestamp: began.Add(after)})
+		return e
+	}
+	g.assembleInTurn()
+	send(0, "old", 0)
+	send(1, "as old", 0)
+	g.covering(2)
+
+	publishing := g.fail(kmsg.Produce, g.Settings["output.prefix"]+".epochs")
+	newest := send(1, "newest", time.Minute)
+	g.until("the epoch to be under way", func() bool { return publishing.Hits() > 0 })
+	reading := g.fail(kmsg.Fetch, g.Topic, 1)
+	g.stop(1)
+	g.assemble(0)
+	publishing.Remove()
+
+	send(0, "late", time.Second)
+	g.until("the late event to be read", func() bool {
+		var status struct{ Events int64 }
+		g.getJSON(g.running[0], "status", &status)
+		return status.Events == 3
+	})
+	time.Sleep(500 * time.Millisecond) // Ten epochs fall due.
+	reading.Remove()
+	g.checkRanks(g.covering(4), exact.GraphOf([]exact.Event{newest}))
+	for _, epoch := range g.Read("epochs").Epochs {
+		if epoch.Events == 3 && epoch.Vertices != 4 {
+			t.Errorf("three edges to one vertex are in the window, and the epoch at %v has %d vertices", epoch.Offsets, epoch.Vertices)
+		}
 	}
 }

@@ -36,7 +36,7 @@ func (s *session) coordinate() error {
 		news := s.hasNews(all.Events, all.Rejected, all.Rejects)
 		// The first round comes as soon as the input has been caught up with, and gives the pages their answers.
 		caughtUp := !s.shown && all.Lag == 0 && all.Events > 0
-		solve := !all.Behind && (caughtUp || all.Pressed || all.Due && news)
+		solve := !all.Behind && !all.windowAhead() && (caughtUp || all.Pressed || all.Due && news)
 		if solve || all.Due && all.WantsSave {
 			lastRound = time.Now()
 			if err := s.round(solve); err != nil {
@@ -93,6 +93,7 @@ func (s *session) poll(due bool) (all standing, err error) {
 	for _, other := range standings {
 		all.add(other)
 	}
+	s.ingest.windowAhead.Store(all.windowAhead())
 	s.status.Store(&web.Status{
 		Ready: s.ingest.reader.Connected(), CatchingUp: !s.shown && all.Lag > 0,
 		Events: all.Events, Rejected: all.Rejected, Lag: all.Lag, Workers: s.seat.Workers,

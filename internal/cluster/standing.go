@@ -22,6 +22,8 @@ type standing struct {
 	// Rejects is set if some wait for an epoch, and Pressed if reading waits for that too.
 	Rejects, Pressed bool
 	WantsSave        bool
+	// Newest and Window are the latest of the shares' progress.
+	Newest, Window int64
 	// Due is the leader's word that epoch.interval has passed.
 	Due bool
 }
@@ -30,12 +32,18 @@ func (a *standing) add(b standing) {
 	a.Events, a.Rejected, a.Lag = a.Events+b.Events, a.Rejected+b.Rejected, a.Lag+b.Lag
 	a.Behind, a.Rejects, a.Pressed = a.Behind || b.Behind, a.Rejects || b.Rejects, a.Pressed || b.Pressed
 	a.WantsSave, a.Due = a.WantsSave || b.WantsSave, a.Due || b.Due
+	a.Newest, a.Window = max(a.Newest, b.Newest), max(a.Window, b.Window)
 }
+
+// windowAhead reports whether the event that moved a window has yet to be read again, as when its
+// worker died in mid-epoch. Until then that share lacks edges that the graph at a cut has.
+func (a *standing) windowAhead() bool { return a.Window > a.Newest && a.Lag > 0 }
 
 func (in *ingest) standing() (own standing, err error) {
 	own = standing{Lag: in.reader.Lag(), Behind: !in.covers(), Rejects: in.rejectBytes > 0, Pressed: in.pressed(), WantsSave: in.wantsSave()}
 	for _, sh := range in.held.shares {
 		own.Events, own.Rejected = own.Events+sh.progress.Events, own.Rejected+sh.progress.Rejected
+		own.Newest, own.Window = max(own.Newest, sh.progress.Newest), max(own.Window, sh.progress.Window)
 	}
 	switch {
 	case own.Lag > 0 || !own.Behind || in.reader.Connected() != nil:
@@ -50,7 +58,9 @@ func (in *ingest) standing() (own standing, err error) {
 
 func (in *ingest) covers() bool { return in.position().Covers(in.covered) }
 
-func (in *ingest) pressed() bool { return in.rejectBytes > maxRejectBytes && in.covers() }
+func (in *ingest) pressed() bool {
+	return in.rejectBytes > maxRejectBytes && in.covers() && !in.windowAhead.Load()
+}
 
 // truncated gives up on covering the last epoch, if that is allowed.
 func (in *ingest) truncated() error {
