@@ -77,7 +77,7 @@ func newIngest(s *session) (*ingest, error) {
 		in.out.put(number, wire.Mark())
 	}
 	var err error
-	if in.changes, err = s.topics.Reader(s.topics.Changes, from); err != nil {
+	if in.changes, err = s.topics.Reader(s.ctx, s.topics.Changes, from); err != nil {
 		in.reader.Close()
 		return nil, err
 	}
