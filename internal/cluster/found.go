@@ -67,7 +67,8 @@ func (s *session) checkRebuild() error {
 	if s.cfg.Input.KeyedBySource {
 		return errors.New(lost + ", and a checkpoint cannot be shared out under input.keyed-by-source: turn that off, or set input.skip-lost")
 	}
-	waiting := errors.New(lost + ": waiting for a worker with the state.dir of the process that published it (or set input.skip-lost)")
+	waiting := errors.New(lost + ": waiting for a worker with the state.dir of the process that published it (or set input.skip-lost); " +
+		"a checkpoint made under passes.source=topic or walks.algorithm=random-order cannot be shared out")
 	slog.Warn(waiting.Error())
 	s.notReady(waiting)
 	<-s.ctx.Done()

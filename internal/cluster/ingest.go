@@ -60,7 +60,10 @@ func newIngest(s *session) (*ingest, error) {
 	if s.published != nil {
 		in.notePublished(s.published.Offsets)
 	}
-	if topic := s.topics.CompactedInput(s.ctx); topic != "" {
+	if topic, err := s.topics.CompactedInput(s.ctx); err != nil {
+		in.reader.Close()
+		return nil, err
+	} else if topic != "" {
 		slog.Warn("the input is compacted, and an event that compaction takes before it is read goes unnoticed; "+
 			"turn compaction off, or use input.semantics=upsert", "topic", topic)
 		in.readOnce = in.keyed
