@@ -1,8 +1,10 @@
 package cluster
 
 import (
+	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -89,14 +91,18 @@ func TestKeyedInputThatIsCompactedIsNotReadAgain(t *testing.T) {
 	g.checkRanks(g.covering(4), exact.GraphOf(fan))
 }
 
-func TestAGraphThatWasPartialIsStillSoInAGroup(t *testing.T) {
-	skipShort(t, false)
-	g := newTeam(t)
+func (g *team) useCompactedTopic() {
 	if g.Fake == nil {
-		t.Skip("only the embedded broker compacts on demand")
+		g.t.Skip("only the embedded broker compacts on demand")
 	}
 	g.Topic = g.Cluster.Topic(1, "cleanup.policy=compact", "segment.ms=1")
 	g.Set("input.topics=" + g.Topic)
+}
+
+func TestAGraphThatWasPartialIsStillSoInAGroup(t *testing.T) {
+	skipShort(t, false)
+	g := newTeam(t)
+	g.useCompactedTopic()
 	g.sendUnderOneKey(fan)
 	g.alone()
 	g.Fake.Compact()
@@ -109,5 +115,35 @@ func TestAGraphThatWasPartialIsStillSoInAGroup(t *testing.T) {
 	g.sendUnderOneKey(fan[:1])
 	if after := g.covering(before.Events + 1); !slices.Contains(after.Warnings, before.Warnings[0]) {
 		t.Errorf("the group warns of %q", after.Warnings)
+	}
+}
+
+func TestAGraphBuiltAgainIsPartialIfCompactionTookEvents(t *testing.T) {
+	skipShort(t, false)
+	for _, thinned := range []bool{false, true} {
+		t.Run(fmt.Sprint("thinned=", thinned), func(t *testing.T) {
+			g := newTeam(t, "input.skip-lost=true")
+			g.useCompactedTopic()
+			// This one stays, so that the log's start does not give the loss away.
+			g.Produce(&kgo.Record{Topic: g.Topic, Key: []byte("first"), Value: fan[0].JSON()})
+			g.sendUnderOneKey(fan)
+			g.alone()
+			if thinned {
+				g.Fake.Compact()
+			}
+			// Newer events make up the number that is missing.
+			g.sendUnderOneKey(fan)
+			for range 2 {
+				before := g.Read("epochs").Last().Epoch.Epoch
+				g.add(1)
+				g.sendUnderOneKey(fan[:1])
+				g.until("another epoch", func() bool { return g.Read("epochs").Last().Epoch.Epoch > before })
+				g.stop(1)
+				warnings := g.Read("epochs").Last().Warnings
+				if strings.Contains(fmt.Sprint(warnings), "partial") != thinned {
+					t.Fatalf("the group warns of %q", warnings)
+				}
+			}
+		})
 	}
 }

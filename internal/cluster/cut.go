@@ -39,6 +39,7 @@ type savedShare struct {
 type summary struct {
 	Cut                       consumer.Cut
 	Events, Rejected, Rejects int64
+	Beyond                    int64
 	StateBytes, IDBytes       int64
 	Truncated                 bool
 }
@@ -46,6 +47,7 @@ type summary struct {
 func (a *summary) add(b summary) {
 	merge(&a.Cut, b.Cut)
 	a.Events, a.Rejected, a.Rejects = a.Events+b.Events, a.Rejected+b.Rejected, a.Rejects+b.Rejects
+	a.Beyond += b.Beyond
 	a.StateBytes, a.IDBytes, a.Truncated = a.StateBytes+b.StateBytes, a.IDBytes+b.IDBytes, a.Truncated || b.Truncated
 }
 
@@ -61,7 +63,7 @@ func (in *ingest) cut() (c *cut, err error) {
 	own, save := summary{StateBytes: c.frozen.Bytes, IDBytes: c.frozen.IDBytes}, in.wantsSave()
 	for _, sh := range in.held.shares {
 		p := sh.progress
-		own.add(summary{Cut: p.Cut, Events: p.Events, Rejected: p.Rejected, Rejects: int64(len(sh.rejects)), Truncated: p.Truncated})
+		own.add(summary{Cut: p.Cut, Events: p.Events, Rejected: p.Rejected, Rejects: int64(len(sh.rejects)), Beyond: p.Beyond, Truncated: p.Truncated})
 		c.rejects = append(c.rejects, sh.rejects...)
 		if save && err == nil {
 			err = c.addSave(sh)

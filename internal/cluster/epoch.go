@@ -112,7 +112,7 @@ func (s *session) solve(c *cut, epoch int64) (*answer, error) {
 	if a.links = view.Links(); view.Hubs > 0 {
 		a.record.Passes, a.record.PassSource = 2, "playback"
 	}
-	if whole.Truncated || whole.Cut.Partial() {
+	if whole.Truncated || whole.Cut.Partial() || s.recount.fallsShort(whole) {
 		a.warn("the graph is partial: some events were gone from the input before they could be read")
 	}
 	hitters := view.Hitters(epoch)

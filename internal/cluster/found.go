@@ -98,7 +98,7 @@ func (s *session) writeBeginning(inherits bool, topicIDs map[string]string) erro
 	}
 	c := charter{Session: s.seat.ID, Settings: lasting(s.cfg, s.settings), TopicIDs: topicIDs}
 	if !inherits && s.published != nil {
-		c.Replaces = s.published.Epoch
+		c.Replaces, c.Recount = s.published.Epoch, s.newRecount()
 	}
 	s.record(w, charterKey, c)
 	return w.Commit()

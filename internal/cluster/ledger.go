@@ -27,7 +27,8 @@ type charter struct {
 	Settings map[string]string `json:"settings"`
 	TopicIDs map[string]string `json:"topic_ids"`
 	// Replaces is the epoch that stood when the group began from the input, and not from a checkpoint.
-	Replaces int64 `json:"replaces,omitempty"`
+	Replaces int64    `json:"replaces,omitempty"`
+	Recount  *recount `json:"recount,omitempty"`
 }
 
 // progress says how much of a share's input has been passed on. It is committed together with that.
@@ -35,6 +36,8 @@ type progress struct {
 	Cut      consumer.Cut `json:"cut"`
 	Events   int64        `json:"events"`
 	Rejected int64        `json:"rejected"`
+	// Beyond counts those of both that lie past the offsets of the charter's recount, if it has one.
+	Beyond int64 `json:"beyond,omitempty"`
 	// Begun has the topics that the share has been set to read, whether or not it had a partition of them.
 	Begun []string `json:"begun,omitempty"`
 	// Newest is the latest timestamp read, under input.window.

@@ -27,6 +27,9 @@ func (in *ingest) route(d *consumer.Delivery) error {
 	}
 	sh.progress.Cut.Advance(d.Position)
 	sh.progress.Events, sh.progress.Rejected = sh.progress.Events+d.Taken, sh.progress.Rejected+int64(len(d.Rejects))
+	if in.recount != nil {
+		sh.progress.Beyond += service.CountBeyond(d, in.recount.Offsets)
+	}
 	sh.moved = true
 	in.metrics.Ingested(d.Taken, int64(len(d.Rejects)))
 

@@ -40,8 +40,9 @@ type session struct {
 
 	// published is the newest epoch in the output topics, or nil.
 	published *schemas.Epoch
-	// replaces is the charter's.
+	// replaces and recount are the charter's.
 	replaces int64
+	recount  *recount
 	// shown is set once the page has had an epoch of this session.
 	shown bool
 	// kept is how many shares needed no restore.
@@ -110,7 +111,7 @@ func (s *session) open(shares []int32) error {
 	if err := s.checkCharter(book.charter, topicIDs); err != nil {
 		return err
 	}
-	s.replaces = book.charter.Replaces
+	s.replaces, s.recount = book.charter.Replaces, book.charter.Recount
 	if err := s.restore(book, shares); err != nil {
 		return err
 	}

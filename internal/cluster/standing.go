@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/edgewalk/edgewalk/consumer"
 	"github.com/edgewalk/edgewalk/schemas"
 )
 
@@ -85,11 +84,7 @@ func (in *ingest) notePublished(offsets []schemas.Offset) {
 func (in *ingest) reviewRejects() {
 	in.rejectBytes = 0
 	for _, sh := range in.held.shares {
-		ends := slices.DeleteFunc(slices.Clone(in.covered), func(end schemas.Offset) bool {
-			return !slices.ContainsFunc(sh.progress.Cut.Positions, func(p consumer.Position) bool {
-				return p.Topic == end.Topic && p.TopicID == end.TopicID && p.Partition == end.Partition
-			})
-		})
+		ends := slices.DeleteFunc(slices.Clone(in.covered), func(end schemas.Offset) bool { return !hasPartition(sh.progress.Cut, end) })
 		sh.rejects = slices.DeleteFunc(sh.rejects, func(reject schemas.Reject) bool {
 			return slices.ContainsFunc(ends, func(end schemas.Offset) bool {
 				return end.Topic == reject.Topic && end.Partition == reject.Partition && reject.Offset < end.Offset

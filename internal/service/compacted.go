@@ -42,7 +42,8 @@ func (l *loop) startRecount(saved recount) recount {
 	return saved
 }
 
-func countBeyond(delivery *consumer.Delivery, cut []schemas.Offset) int64 {
+// CountBeyond counts the events and rejects of a delivery that lie past a cut.
+func CountBeyond(delivery *consumer.Delivery, cut []schemas.Offset) int64 {
 	var end int64
 	for _, offset := range cut {
 		if offset.Partition == delivery.Position.Partition && offset.Topic == delivery.Position.Topic {
@@ -66,7 +67,7 @@ func (l *loop) checkRecount(delivery *consumer.Delivery) error {
 	if now.Recount.Epoch == 0 {
 		return nil
 	}
-	if now.Recount.Beyond += countBeyond(delivery, last.Offsets); !l.covers() {
+	if now.Recount.Beyond += CountBeyond(delivery, last.Offsets); !l.covers() {
 		return nil
 	}
 	switch had, found := last.Events+last.Rejected, now.Events+now.Rejected-now.Recount.Beyond; {
