@@ -24,7 +24,7 @@ func (b *bench) warm() (lines []table.Line, err error) {
 	for _, tolerance := range []float64{feedTolerance, fileTolerance} {
 		var colds, warms trials
 		var passes [2]int64
-		for range *repeats {
+		for range quickRepeats() {
 			usage, results, err := b.coldThenWarm(events, len(live)/1000, tolerance)
 			if err != nil {
 				return nil, err
