@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"bytes"
 	"slices"
 	"testing"
 	"time"
@@ -112,14 +113,21 @@ func TestNoEpochIsPublishedWhileAWindowIsAheadOfTheInput(t *testing.T) {
 	publishing.Remove()
 
 	send(0, "late", time.Second)
-	g.until("the late event to be read", func() bool {
-		var status struct{ Events int64 }
+	// Reading would never go on if these had to wait for an epoch.
+	const rejects = 2 * maxRejectBytes / schemas.MaxRejectBytes
+	garbage, filler := make([]*kgo.Record, rejects), bytes.Repeat([]byte("x"), schemas.MaxRejectBytes)
+	for i := range garbage {
+		garbage[i] = &kgo.Record{Topic: g.Topic, Value: filler}
+	}
+	g.Produce(garbage...)
+	g.until("the late event and the rejects to be read", func() bool {
+		var status struct{ Events, Rejected int64 }
 		g.getJSON(g.running[0], "status", &status)
-		return status.Events == 3
+		return status.Events == 3 && status.Rejected == rejects
 	})
 	time.Sleep(500 * time.Millisecond) // Ten epochs fall due.
 	reading.Remove()
-	g.checkRanks(g.covering(4), exact.GraphOf([]exact.Event{newest}))
+	g.checkRanks(g.covering(4+rejects), exact.GraphOf([]exact.Event{newest}))
 	for _, epoch := range g.Read("epochs").Epochs {
 		if epoch.Events == 3 && epoch.Vertices != 4 {
 			t.Errorf("three edges to one vertex are in the window, and the epoch at %v has %d vertices", epoch.Offsets, epoch.Vertices)
