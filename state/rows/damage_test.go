@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"flag"
+	"io"
 	"maps"
 	"math/rand/v2"
 	"os"
@@ -102,19 +103,27 @@ func TestDamageToAnyFileIsNamed(t *testing.T) {
 }
 
 func TestDamageWhileOpenIsNotTakenForAMissingRow(t *testing.T) {
-	dir, log := t.TempDir(), chain("a", 5000, 0, "")
-	h := start(t, dir, Manifest{}, Options{Upsert: true})
-	h.apply(log...)
-	manifest := h.persist()
-	must(t, h.Close())
-	h = start(t, dir, manifest, h.options)
-	tables, _ := filepath.Glob(filepath.Join(h.dir, "*.sst"))
-	data, err := os.ReadFile(tables[0])
-	must(t, err)
-	data[len(data)/2] ^= 0x10
-	must(t, os.WriteFile(tables[0], data, 0o600))
-	if err := h.Apply("a", pack(log), h.emit); !errors.Is(err, disk.ErrDamaged) || h.emitted > 0 {
-		t.Errorf("%d changes and error %v", h.emitted, err)
+	for how, damage := range map[string]func(table *os.File, middle int64) error{
+		"cut short": (*os.File).Truncate,
+		"overwritten": func(table *os.File, middle int64) error {
+			_, err := table.WriteAt([]byte("damage"), middle)
+			return err
+		},
+	} {
+		dir, log := t.TempDir(), chain("a", 5000, 0, "")
+		h := start(t, dir, Manifest{}, Options{Upsert: true})
+		h.apply(log...)
+		manifest := h.persist()
+		must(t, h.Close())
+		h = start(t, dir, manifest, h.options)
+		tables, _ := filepath.Glob(filepath.Join(h.dir, "*.sst"))
+		table, err := os.OpenFile(tables[0], os.O_WRONLY, 0)
+		must(t, err)
+		size, err := table.Seek(0, io.SeekEnd)
+		must(t, errors.Join(err, damage(table, size/2), table.Close()))
+		if err := h.Apply("a", pack(log), h.emit); !errors.Is(err, disk.ErrDamaged) || h.emitted > 0 {
+			t.Errorf("%s: %d changes and error %v", how, h.emitted, err)
+		}
 	}
 }
 

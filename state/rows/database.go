@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"sync"
 
@@ -114,7 +115,8 @@ func (d *database) failure() error {
 
 func (d *database) fail(err error) {
 	d.once.Do(func() {
-		if errors.Is(err, errRecord) || pebble.IsCorruptionError(err) {
+		// Pebble knows each table's size, so an early end means that the file was cut short.
+		if errors.Is(err, errRecord) || pebble.IsCorruptionError(err) || errors.Is(err, io.EOF) {
 			err = disk.Damaged(d.dir, err)
 		}
 		d.err = fmt.Errorf("the row store in %s failed: %w", d.dir, err)
