@@ -173,7 +173,10 @@ func (d *Decoder) decode(ctx context.Context, b *Batch, value []byte) error {
 	case d.commits != nil:
 		return d.addCommit(b)
 	}
-	return d.explainFormat(d.addEvent(ctx, b, d.row))
+	if err := d.addEvent(ctx, b, d.row); err != nil {
+		return d.explainFormat(err)
+	}
+	return nil
 }
 
 func (d *Decoder) addFieldless(ctx context.Context, b *Batch) error {

@@ -64,7 +64,7 @@ func (d *Decoder) compareKey(ctx context.Context, b *Batch, name uint64) {
 // explainFormat adds to the fault of a record with no source the format that its fields point to,
 // or else their names.
 func (d *Decoder) explainFormat(err error) error {
-	if err == nil || d.row.src.Kind != field.Missing {
+	if d.row.src.Kind != field.Missing {
 		return err
 	}
 	names := d.values.fieldNames()

@@ -44,8 +44,11 @@ func (r *reader) compile(schema *avro.Type) *avro.Plan {
 
 // read fills the wanted fields from a value that is not empty.
 func (r *reader) read(ctx context.Context, value []byte) error {
-	if r.given != nil {
+	switch last := r.last; {
+	case r.given != nil:
 		return r.readGiven(ctx, value)
+	case last != nil && last.plan != nil && r.takesAvro && isRegistered(value) && schemaIDOf(value) == last.id:
+		return r.readAvro(last.plan, value, registryHeader)
 	}
 	return r.readMarked(ctx, value)
 }

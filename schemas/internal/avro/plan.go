@@ -17,7 +17,7 @@ var booleans = [][]byte{[]byte("false"), []byte("true")}
 // Plan reads the records of one schema into one selection.
 type Plan struct {
 	wanted *field.Selection
-	root   step
+	root   [1]step
 }
 
 // step reads one value of a type into out, or skips it if out is nil.
@@ -32,7 +32,7 @@ type step struct {
 
 // Compile returns the plan that stores a value of type t in top, and its wanted fields in the selection.
 func Compile(t *Type, wanted *field.Selection, top *field.Value) *Plan {
-	return &Plan{wanted, compile(t, &field.Node{Value: top, Children: wanted.Root.Children})}
+	return &Plan{wanted, [1]step{compile(t, &field.Node{Value: top, Children: wanted.Root.Children})}}
 }
 
 // compile ends on a recursive schema too, because it goes no deeper than the wanted paths.
@@ -75,60 +75,61 @@ func compile(t *Type, node *field.Node) step {
 }
 
 // Schema returns the writer's schema.
-func (p *Plan) Schema() *Type { return p.root.of }
+func (p *Plan) Schema() *Type { return p.root[0].of }
 
 // Read reads one record, which must fill data after a header of this size.
 func (p *Plan) Read(data []byte, header int) error {
 	p.wanted.Clear()
-	if end := p.root.read(data, header); end != len(data) {
+	if end := run(p.root[:], data, header); end != len(data) {
 		return finish(data, end)
 	}
 	return nil
 }
 
-func (s *step) read(data []byte, i int) int {
-	out := s.out
-	if out == nil {
-		return s.of.skip(data, i, 1)
-	}
-	if s.kind == unionKind {
-		var branch int
-		if branch, i = choice(data, i, len(s.parts)); i < 0 {
-			return i
-		}
-		s = &s.parts[branch]
-	}
-	switch s.kind {
-	case nullKind:
-		out.Kind = field.Null
-	case intKind, longKind:
-		out.Kind = field.Int
-		out.Int, i = Long(data, i)
-	case stringKind:
-		out.Kind = field.Text
-		if out.Bytes, i = Bytes(data, i); !utf8.Valid(out.Bytes) {
-			return badText
-		}
-	case enumKind:
-		var symbol int
-		if symbol, i = choice(data, i, len(s.of.symbols)); i >= 0 {
-			out.Kind, out.Bytes = field.Text, s.of.symbols[symbol]
-		}
-	case recordKind:
-		if s.as == field.Decimal {
-			return s.readRare(data, i)
-		}
-		out.Kind, out.Bytes = field.Object, nil
-		for p := 0; p < len(s.parts) && i >= 0; p++ {
-			if part := &s.parts[p]; part.kind == longKind && part.out != nil {
-				part.out.Kind = field.Int
-				part.out.Int, i = Long(data, i)
-			} else {
-				i = part.read(data, i)
+// run takes the steps in turn. The usual types need no call of their own.
+func run(steps []step, data []byte, i int) int {
+	for n := 0; n < len(steps) && i >= 0; n++ {
+		s := &steps[n]
+		if s.kind == unionKind && s.out != nil {
+			branch := shortChoice(data, i)
+			if branch < len(s.parts) {
+				i++
+			} else if branch, i = choice(data, i, len(s.parts)); i < 0 {
+				break
 			}
+			s = &s.parts[branch]
 		}
-	default:
-		return s.readRare(data, i)
+		switch out := s.out; {
+		case s.kind == longKind || s.kind == intKind:
+			if out == nil {
+				i = skipLong(data, i)
+			} else {
+				out.Kind = field.Int
+				out.Int, i = Long(data, i)
+			}
+		case out == nil:
+			i = s.of.skip(data, i, 1)
+		case s.kind == enumKind:
+			symbol := shortChoice(data, i)
+			if symbol < len(s.of.symbols) {
+				i++
+			} else if symbol, i = choice(data, i, len(s.of.symbols)); i < 0 {
+				break
+			}
+			out.Kind, out.Bytes = field.Text, s.of.symbols[symbol]
+		case s.kind == recordKind && s.as != field.Decimal:
+			out.Kind, out.Bytes = field.Object, nil
+			i = run(s.parts, data, i)
+		case s.kind == stringKind:
+			out.Kind = field.Text
+			if out.Bytes, i = Bytes(data, i); !utf8.Valid(out.Bytes) {
+				return badText
+			}
+		case s.kind == nullKind:
+			out.Kind = field.Null
+		default:
+			i = s.readRare(data, i)
+		}
 	}
 	return i
 }
@@ -167,7 +168,7 @@ func (s *step) readRare(data []byte, i int) int {
 			for part < len(s.keys) && s.keys[part] != string(key) {
 				part++
 			}
-			return s.parts[part].read(data, i)
+			return run(s.parts[part:part+1], data, i)
 		})
 	}
 	return end

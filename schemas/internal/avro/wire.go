@@ -56,7 +56,7 @@ func (t *Type) skip(data []byte, i, depth int) int {
 	case booleanKind:
 		return skipBytes(data, i, 1)
 	case intKind, longKind:
-		_, i = Long(data, i)
+		return skipLong(data, i)
 	case enumKind:
 		_, i = choice(data, i, len(t.symbols))
 	case floatKind:
@@ -145,6 +145,16 @@ func Long(data []byte, i int) (int64, int) {
 	return 0, badNumber
 }
 
+func skipLong(data []byte, i int) int {
+	if i+8 <= len(data) {
+		if stops := ^binary.LittleEndian.Uint64(data[i:]) & 0x8080808080808080; stops != 0 {
+			return i + bits.TrailingZeros64(stops)>>3 + 1
+		}
+	}
+	_, i = Long(data, i)
+	return i
+}
+
 // Bytes reads the string or bytes at i. The position it returns is negative if there are none.
 func Bytes(data []byte, i int) ([]byte, int) {
 	// A size below 64 is one byte.
@@ -165,9 +175,17 @@ func Bytes(data []byte, i int) ([]byte, int) {
 	return data[i : i+int(size)], i + int(size)
 }
 
+// shortChoice returns the index at i if it takes one byte, and otherwise one that no type has.
+func shortChoice(data []byte, i int) int {
+	if uint(i) < uint(len(data)) && data[i]&0x81 == 0 {
+		return int(data[i] >> 1)
+	}
+	return math.MaxInt
+}
+
 func choice(data []byte, i, count int) (int, int) {
-	if i < len(data) && data[i]&0x81 == 0 && int(data[i]>>1) < count {
-		return int(data[i] >> 1), i + 1
+	if index := shortChoice(data, i); index < count {
+		return index, i + 1
 	}
 	index, i := Long(data, i)
 	if i >= 0 && uint64(index) >= uint64(count) {
