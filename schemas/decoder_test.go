@@ -143,6 +143,9 @@ func TestFormatsExcludeEachOther(t *testing.T) {
 	b.Add(1, 2, schemas.Unit)
 	avro, json := string(schemas.AppendEvent(nil, &b, 0)), string(schemas.AppendEventJSON(nil, &b, 0))
 	check(t, schemas.DecoderOptions{Format: "json"}, []record{{"", json, "1>2 1"}, {"", avro, "!input.format is json"}})
+	r := registry{}
+	framed := record{value: r.frame(t, recordOf("src", `"long"`, "dst", `"long"`), object{"src": 1, "dst": 2}), want: "!input.format is json"}
+	check(t, schemas.DecoderOptions{Format: "json", Registry: r}, []record{framed, framed})
 	check(t, schemas.DecoderOptions{Format: "avro"}, []record{{"", avro, "1>2 1"}, {"", json, "!input.format is avro"}})
 	check(t, schemas.DecoderOptions{Fields: schemas.Fields{Src: "from"}}, []record{{"", avro, "1>2 1"}})
 	check(t, schemas.DecoderOptions{Format: "debezium"}, []record{{"1", avro, "set 1+2 1>2 1"}})
